@@ -1,0 +1,1 @@
+"""Designs, statistics and economics: tables in, tables out, no simulator."""

@@ -1,0 +1,105 @@
+"""Range analysis and ANOVA of a table of runs, from any source."""
+
+import re
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from cosim.analysis.anova import anova, pooling_note
+from cosim.analysis.ranges import check_orthogonal, range_analysis
+from cosim.errors import InputError, Problems, listing
+from cosim.files.tables import Table, column_name
+
+LOADS = ("cooling_kwh_per_m2", "heating_kwh_per_m2", "total_kwh_per_m2")
+COMFORT = ("peak_temperature_c", "discomfort_hours")
+ARRAY_STAGE = "array"
+_LABELS = ("city", "run", "stage", "description", "no", "id", "notes")
+_RESULT = re.compile(r".*(_kwh|_kwh_per_m2|_kw|_hours|_percent)|pcm_.*|.*_gap_k|(peak|lowest)_temperature_c")
+
+
+@dataclass(frozen=True)
+class Analysis:
+    range_analysis: pd.DataFrame
+    anova: pd.DataFrame
+    notes: tuple[str, ...]
+
+
+def analyse_table(
+    table: Table, factors: Sequence[str] = (), responses: Sequence[str] = (), maximise: Collection[str] = ()
+) -> Analysis:
+    maximise = [column_name(name) for name in maximise]
+    responses = [column_name(name) for name in responses] or [
+        name for name in (*LOADS, *COMFORT) if name in table and table.text(name).any()
+    ]
+    responses = list(dict.fromkeys([*responses, *maximise]))
+    if not responses:
+        raise InputError(
+            f"{table.source}: has no column of loads, such as total_kwh_per_m2. "
+            f"Name the results with --response; the columns are {listing(table.cells.columns)}."
+        )
+    table, notes = _array_rows(table)
+    factors = [column_name(name) for name in factors] or _factors_of(table, responses)
+    if len(set(factors)) > 100 or set(factors) & set(responses):
+        raise InputError(f"{table.source}: give at most 100 factors, and none that is also a response.")
+    runs = pd.DataFrame({factor: _levels(table, factor) for factor in factors})
+    runs = runs.assign(**{response: table.numbers(response) for response in responses})
+    cities = table.text("city").to_numpy() if "city" in table else [""] * len(runs)
+
+    ranges, variances, problems = [], [], Problems()
+    for city, of_city in runs.groupby(pd.Series(cities), sort=False):
+        with problems.gather(f"{table.source}{f', {city}' if city else ''}: "):
+            levels = {factor: _in_order(of_city[factor]) for factor in factors}
+            for factor, found in levels.items():
+                if not 2 <= len(found) <= 100:
+                    raise InputError(f"'{factor}' has {len(found)} levels, and a factor needs 2 to 100. Use --factor.")
+            check_orthogonal(of_city, list(levels))
+            ranges.append(labelled(range_analysis(of_city, levels, responses, maximise), city=city))
+            variances.append(labelled(anova(of_city, list(levels), responses), city=city))
+    problems.raise_if_any()
+    variance = pd.concat(variances, ignore_index=True)
+    return Analysis(pd.concat(ranges, ignore_index=True), variance, (*notes, *pooling_note(variance)))
+
+
+def labelled(table: pd.DataFrame, **labels: Any) -> pd.DataFrame:
+    """With these constant columns in front."""
+    return table.assign(**labels)[[*labels, *table.columns]]
+
+
+def _array_rows(table: Table) -> tuple[Table, list[str]]:
+    """A study's runs.csv also holds the baseline and later stages, which are no part of the array."""
+    if "stage" in table and (table.text("stage") == ARRAY_STAGE).any():
+        keep = table.text("stage") == ARRAY_STAGE
+    elif "run" in table:
+        keep = table.text("run").str.fullmatch(r"E\d+", case=False)
+        keep = keep if keep.any() else table.text("run").str.lower() != "baseline"
+    else:
+        return table, []
+    if not keep.any():
+        raise InputError(f"{table.source}: holds only a baseline. Give the runs of an array.")
+    left_out = table.text("run")[~keep].unique() if "run" in table else []
+    return table.where(keep), [f"Not part of the array, and left out: {listing(left_out, 6)}."] * bool(len(left_out))
+
+
+def _factors_of(table: Table, responses: Sequence[str]) -> list[str]:
+    others = [name for name in table.cells if name not in (*_LABELS, *responses) and not _RESULT.fullmatch(str(name))]
+    factors = [str(name) for name in others if table.cells[name].nunique() > 1]
+    if not factors:
+        raise InputError(f"{table.source}: no column varies like a factor. Give the runs of an array, or use --factor.")
+    return factors
+
+
+def _levels(table: Table, factor: str) -> "pd.Series[Any]":
+    cells = table.text(factor)
+    if (cells == "").any():
+        raise InputError(f"{table.source}, line {(cells == '').idxmax()}, column '{factor}': is empty. Give its level.")
+    if table.is_numeric(factor):
+        return pd.Series([int(x) if x.is_integer() else x for x in table.numbers(factor).tolist()], dtype=object)
+    first_spelling = {cell.lower(): cell for cell in reversed(cells.tolist())}
+    return pd.Series([first_spelling[cell.lower()] for cell in cells], dtype=object)
+
+
+def _in_order(levels: "pd.Series[Any]") -> list[Any]:
+    found = list(levels.unique())
+    return found if isinstance(found[0], str) else sorted(found)

@@ -1,0 +1,65 @@
+"""Which EnergyPlus to run: the one that was installed with us, or the user's own."""
+
+import functools
+import importlib.util
+import re
+import subprocess
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+from cosim.errors import InputError
+
+_LIBRARY = {"win32": "EnergyPlusAPI.dll", "darwin": "libenergyplusapi.dylib"}.get(sys.platform, "libenergyplusapi.so")
+_ASK_VERSION = (
+    "import ctypes, sys; ask = ctypes.CDLL(sys.argv[1]).energyPlusVersion; "
+    "ask.restype = ctypes.c_char_p; print(ask().decode())"
+)
+OLDEST = (23, 1)
+
+
+@dataclass(frozen=True)
+class Engine:
+    folder: Path  # holds the library and the pyenergyplus package
+    build: str  # such as 25.2.0-cf7368216c
+    bundled: bool
+
+    @property
+    def version(self) -> tuple[int, int]:
+        major, minor = self.build.split(".")[:2]
+        return int(major), int(minor)
+
+    def program(self, name: str) -> Path:
+        return self.folder / (name + ".exe" if sys.platform == "win32" else name)
+
+
+def bundled_folder() -> Path:
+    spec = importlib.util.find_spec("pyenergyplus")
+    if spec is None or spec.origin is None:
+        raise InputError("EnergyPlus is not installed. Install pcm-cosim again with pip, which brings it.")
+    return Path(spec.origin).parents[1]
+
+
+def bundled_files(kind: str) -> list[Path]:
+    """The ``weather`` files or the ``model`` files that ship with the engine."""
+    return sorted((bundled_folder() / "pyenergyplus" / "data" / kind).glob("*.*"))
+
+
+@functools.cache
+def find_engine(folder: Path | None = None) -> Engine:
+    """The installation in ``folder``. Its version comes from the engine itself, asked in another process."""
+    home = bundled_folder() if folder is None else folder.resolve()
+    for part in (_LIBRARY, "pyenergyplus"):
+        if not (home / part).exists():
+            raise InputError(f"{home}: holds no {part}. Name the top folder of an EnergyPlus installation.")
+    answer = subprocess.run(
+        [sys.executable, "-I", "-S", "-c", _ASK_VERSION, home / _LIBRARY], capture_output=True, text=True, check=False
+    )
+    build = re.search(r"\d+\.\d+\.\d+[-\w]*", answer.stdout)
+    if build is None:
+        reason = answer.stderr.strip().rpartition("\n")[2]
+        raise InputError(f"{home / _LIBRARY}: cannot be loaded ({reason}). Use an EnergyPlus built for this machine.")
+    engine = Engine(home, build[0], folder is None)
+    if engine.version < OLDEST:
+        raise InputError(f"{home}: is EnergyPlus {engine.build}. Use version {OLDEST[0]}.{OLDEST[1]} or later.")
+    return engine

@@ -1,0 +1,43 @@
+"""Data that comes with the package."""
+
+from pathlib import Path
+
+from cosim.errors import InputError, listing
+
+_PACKAGE = Path(__file__).resolve().parents[1]
+
+
+def shipped_folder(name: str) -> Path:
+    """``experiments``, ``idf_templates`` or ``weather``: inside a wheel, or at the top of a checkout."""
+    packed = _PACKAGE / "data" / name
+    return packed if packed.is_dir() else _PACKAGE.parent / name
+
+
+def shipped_names(folder: str, suffix: str) -> dict[str, Path]:
+    return {path.stem: path for path in sorted(shipped_folder(folder).glob(f"*{suffix}"))}
+
+
+def is_file(path: Path) -> bool:
+    try:
+        return path.is_file()
+    except (OSError, ValueError):
+        return False
+
+
+def locate(name: str | Path, folder: Path) -> Path:
+    """A path as a user wrote it, on any system, relative to the folder of the file that names it."""
+    text = str(name).strip()
+    path = folder / (Path.home() / text[2:] if text.startswith("~/") else text)
+    portable = folder / text.replace("\\", "/")
+    return portable if not is_file(path) and is_file(portable) else path
+
+
+def file_or_shipped(name: str | Path, folder: str, suffix: str, relative_to: Path = Path()) -> Path:
+    """The user's file of this name or, failing that, the shipped one."""
+    path = locate(name, relative_to)
+    if is_file(path):
+        return path
+    shipped = shipped_names(folder, suffix)
+    if str(name).strip().lower() in shipped:
+        return shipped[str(name).strip().lower()]
+    raise InputError(f"{path}: there is no such file. Check the path, or name a shipped one: {listing(shipped)}.")

@@ -1,0 +1,166 @@
+"""CSV and xlsx tables, as spreadsheets really save them."""
+
+import csv
+import io
+import itertools
+import math
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from cosim.errors import InputError, suggest
+from cosim.files.text import ZIP_MARK, decode, open_archive, read_bytes
+
+MOST_CELLS = 5_000_000
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+_COULD_BE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
+
+
+@dataclass(frozen=True)
+class Table:
+    """Text cells under normalised headers. The index holds each row's line in the file."""
+
+    source: str
+    cells: pd.DataFrame
+
+    def __contains__(self, column: str) -> bool:
+        return column in self.cells.columns
+
+    def text(self, column: str) -> "pd.Series[str]":
+        if column not in self:
+            raise InputError(f"{self.source}: has no column '{column}'. {suggest(column, self.cells.columns)}")
+        return self.cells[column]
+
+    def where(self, keep: "pd.Series[bool]") -> "Table":
+        return Table(self.source, self.cells[keep])
+
+    def is_numeric(self, column: str) -> bool:
+        return all(is_number(cell) for cell in self.text(column))
+
+    def numbers(self, column: str) -> NDArray[np.float64]:
+        cells = self.text(column)
+        commas = [cell for cell in cells if "," in cell]
+        if commas and all(_COULD_BE_THOUSANDS.fullmatch(cell) for cell in commas) and not self._has_decimal_commas():
+            raise InputError(
+                f"{self.source}, column '{column}': the comma in {commas[0]!r} may mark decimals or thousands. "
+                "Write numbers with a decimal point and no thousands mark."
+            )
+        if commas and any("." in cell for cell in cells):
+            raise InputError(
+                f"{self.source}, column '{column}': mixes points with commas, as in {commas[0]!r}. "
+                "Write numbers with a decimal point and no thousands mark."
+            )
+        for line, cell in cells.items():
+            if not is_number(cell):
+                found = f"{cell[:40]!r} is not a number" if cell else "the cell is empty"
+                raise InputError(f"{self.source}, line {line}, column '{column}': {found}. Put a plain number there.")
+        return np.array([float(cell.replace(",", ".")) for cell in cells])
+
+    def _has_decimal_commas(self) -> bool:
+        cells = self.cells.to_numpy().ravel()
+        return any("," in cell and is_number(cell) and not _COULD_BE_THOUSANDS.fullmatch(cell) for cell in cells)
+
+
+def is_number(cell: str) -> bool:
+    cell = cell.replace(",", ".")
+    return _NUMBER.fullmatch(cell) is not None and math.isfinite(float(cell))
+
+
+def column_name(header: str) -> str:
+    """``Time (h)`` and ``TIME_H`` are both ``time_h``."""
+    return re.sub(r"\W+", "_", header.lower().replace("/", " per ")).strip("_")
+
+
+def read_table(path: Path) -> Table:
+    data = read_bytes(path)
+    source = str(path)
+    rows = _workbook_rows(data, source) if data.startswith(ZIP_MARK) else _text_rows(decode(data, source), source)
+    return _under_header(rows, source)
+
+
+def table_of(frame: pd.DataFrame) -> Table:
+    """A caller's DataFrame, read by the same rules as a file."""
+    body = [["" if pd.isna(cell) is True else str(cell) for cell in row] for row in frame.itertuples(index=False)]
+    return _under_header([[str(name) for name in frame.columns], *body], "the table")
+
+
+def _too_large(source: str) -> InputError:
+    return InputError(f"{source}: has more than the limit of {MOST_CELLS:,} cells. Thin it out or split it.")
+
+
+def _text_rows(text: str, source: str) -> list[list[str]]:
+    text = re.sub(r"\Asep=.\n", "\n", text)
+    try:
+        delimiter = max("\t;,", key=lambda candidate: _evenness(text, candidate))
+        if text.count(delimiter) + text.count("\n") > MOST_CELLS:
+            raise _too_large(source)
+        return list(csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True))
+    except csv.Error as error:
+        raise InputError(f"{source}: is not a table ({error}). Save it as CSV.") from None
+
+
+def _evenness(text: str, delimiter: str) -> int:
+    """How many of the first rows this delimiter splits into one and the same number of cells."""
+    rows = itertools.islice(csv.reader(io.StringIO(text[:100_000]), delimiter=delimiter), 60)
+    return max(Counter(len(row) for row in rows if len(row) > 1).values(), default=0)
+
+
+def _workbook_rows(data: bytes, source: str) -> list[list[str]]:
+    import openpyxl
+
+    open_archive(data, source)
+    rows: list[list[str]] = []
+    size = 0
+    try:
+        sheet = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True).worksheets[0]
+        sheet.reset_dimensions()
+        for row in sheet.iter_rows(values_only=True):
+            size += len(row) + 1
+            if size > MOST_CELLS:
+                break
+            rows.append(["" if cell is None else str(cell) for cell in row])
+    except Exception:  # openpyxl reports damage through whatever its parsers raise
+        raise InputError(f"{source}: is not a readable workbook. Save it as xlsx or CSV.") from None
+    if size > MOST_CELLS:
+        raise _too_large(source)
+    return rows
+
+
+def _under_header(rows: Sequence[Sequence[str]], source: str) -> Table:
+    """The header is the last row above the first row of numbers that is as wide as the table."""
+    tidy = {line: [cell.strip().replace("\u2212", "-") for cell in row] for line, row in enumerate(rows, 1)}
+    tidy = {line: row for line, row in tidy.items() if any(row) and not row[0].startswith("# ")}
+    filled = {line: sum(map(bool, row)) for line, row in tidy.items()}
+    usual = max(Counter(filled.values()).items(), key=lambda item: item[::-1], default=(0, 0))[0]
+    wide = [line for line in tidy if filled[line] >= usual]
+    start = next((line for line in wide if not all(is_number(cell) for cell in tidy[line] if cell)), None)
+    if start is None or start != wide[0] or start == max(tidy):
+        raise InputError(f"{source}: has no header with rows below it. Put the column names above the numbers.")
+    names = {index: column_name(cell) for index, cell in enumerate(tidy[start]) if column_name(cell)}
+    if repeated := [name for name, count in Counter(names.values()).items() if count > 1]:
+        raise InputError(f"{source}, line {start}: column '{repeated[0]}' stands twice. Rename or remove one.")
+    body = {line: row for line, row in tidy.items() if line > start}
+    if len(body) * len(names) > MOST_CELLS:
+        raise _too_large(source)
+    for line, row in body.items():
+        if any(row[max(names, default=0) + 1 :]):
+            raise InputError(
+                f"{source}, line {line}: has more cells than the header. With decimal commas, "
+                "separate the cells by semicolons."
+            )
+    cells = [[row[index] if index < len(row) else "" for index in names] for row in body.values()]
+    return Table(source, pd.DataFrame(cells, index=list(body), columns=list(names.values()), dtype=object))
+
+
+def csv_text(table: pd.DataFrame) -> str:
+    """Full precision, ``true`` and ``false``, and the same bytes on every system."""
+    flags = {name: table[name].map({True: "true", False: "false"}) for name in table if table[name].dtype == bool}
+    return table.assign(**{str(name): column for name, column in flags.items()}).to_csv(
+        index=False, lineterminator="\n"
+    )

@@ -1,0 +1,1 @@
+"""What a PCM is: curves, hysteresis rules, composites, measured data and the library."""

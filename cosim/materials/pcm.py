@@ -1,0 +1,118 @@
+"""A phase-change material, as users describe it."""
+
+from functools import cached_property
+from itertools import pairwise
+from typing import Annotated, Self
+
+from pydantic import AfterValidator, Field, model_validator
+
+from cosim.files.settings import Celsius, Section, Share, one_of, within
+from cosim.materials import curves, phase
+
+RULES = {"none": phase.NONE, "track": phase.TRACK, "switch": phase.SWITCH, "scale": phase.SCALE}
+
+Density = Annotated[float, within(0.05, 25_000, "Give kg/m3.")]
+SpecificHeat = Annotated[float, within(100, 20_000, "Give J/kgK, not kJ/kgK.")]
+Conductivity = Annotated[float, within(0.001, 2500, "Give W/mK.")]
+Thickness = Annotated[float, within(0, 5000, "Give millimetres.", above=True)]
+CurveTable = Annotated[tuple[tuple[Celsius, Share], ...], Field(max_length=100_000), AfterValidator(curves.table)]
+
+
+class Material(Section):
+    """A PCM. Its curves are a ramp (``melting_temperature_c``, ``melting_range_k``) or tables."""
+
+    melting_temperature_c: Celsius | None = None
+    melting_range_k: Annotated[float, within(0, 100)] | None = None
+    melting_curve: CurveTable | None = None
+    freezing_curve: CurveTable | None = None
+    hysteresis_k: Annotated[float, within(-100, 100)] = 0.0
+    hysteresis_model: Annotated[str, one_of(*RULES)] = "switch"
+    latent_heat_kj_per_kg: Annotated[float, within(0, 1000, "Give kJ/kg, not J/kg.")]
+    density_kg_per_m3: Annotated[float, within(10, 25_000, "Give kg/m3, not g/cm3.")]
+    specific_heat_j_per_kg_k: SpecificHeat | None = None
+    specific_heat_solid_j_per_kg_k: SpecificHeat | None = None
+    specific_heat_liquid_j_per_kg_k: SpecificHeat | None = None
+    conductivity_w_per_m_k: Conductivity | None = None
+    conductivity_solid_w_per_m_k: Conductivity | None = None
+    conductivity_liquid_w_per_m_k: Conductivity | None = None
+
+    @model_validator(mode="after")
+    def _check_whole(self) -> Self:
+        _ = self.conductivities
+        self._check_enthalpy_rises()
+        return self
+
+    @property
+    def specific_heats(self) -> tuple[float, float]:
+        """Solid and liquid, J/kgK."""
+        return self._by_phase("specific_heat", "j_per_kg_k")
+
+    @property
+    def conductivities(self) -> tuple[float, float]:
+        """Solid and liquid, W/mK."""
+        return self._by_phase("conductivity", "w_per_m_k")
+
+    def _by_phase(self, quantity: str, unit: str) -> tuple[float, float]:
+        both = getattr(self, f"{quantity}_{unit}")
+        solid, liquid = (getattr(self, f"{quantity}_{state}_{unit}") or both for state in ("solid", "liquid"))
+        if solid is None or liquid is None:
+            raise ValueError(
+                f"{quantity}_{unit} is missing. Add it, or both {quantity}_solid_{unit} and {quantity}_liquid_{unit}."
+            )
+        return solid, liquid
+
+    @cached_property
+    def curves(self) -> curves.Curves:
+        melting = self._melting()
+        if self.hysteresis_k < 0 and self.freezing_curve is None:
+            melts = curves.mean_temperature(melting)
+            raise ValueError(
+                f"hysteresis_k = {self.hysteresis_k:g} puts freezing ({melts - self.hysteresis_k:g} C) above melting "
+                f"({melts:g} C). It is how far below melting the material freezes: make it 0 or more."
+            )
+        return curves.pair(melting, curves.shifted(self.freezing_curve or melting, -self.hysteresis_k))
+
+    def _melting(self) -> "tuple[tuple[float, float], ...]":
+        if self.melting_curve is not None:
+            if self.melting_temperature_c is not None or self.melting_range_k is not None:
+                raise ValueError(
+                    "a melting_curve leaves nothing for melting_temperature_c and melting_range_k to say. "
+                    "Remove the curve or those two keys."
+                )
+            return self.melting_curve
+        if self.melting_temperature_c is None or self.melting_range_k is None:
+            missing = "melting_temperature_c" if self.melting_temperature_c is None else "melting_range_k"
+            raise ValueError(f"{missing} is missing. Add it, or give a melting_curve.")
+        return curves.ramp(self.melting_temperature_c, self.melting_range_k)
+
+    def _check_enthalpy_rises(self) -> None:
+        """Far from the reference, unequal specific heats can outweigh a small latent heat."""
+        solid, liquid = self.specific_heats
+        for low, high in pairwise(self.curves.knots):
+            rise = max(high.melting - low.melting, high.freezing - low.freezing)
+            offsets = (low.temperature - self.curves.reference_c, high.temperature - self.curves.reference_c)
+            latent = 1000 * self.latent_heat_kj_per_kg + min((liquid - solid) * offset for offset in offsets)
+            if rise * latent + min(solid, liquid) * (high.temperature - low.temperature) <= 0:
+                raise ValueError(
+                    f"with so little latent heat, the two specific heats make enthalpy fall near {low.temperature:g} "
+                    "C. Give one specific heat for both phases, or check latent_heat_kj_per_kg."
+                )
+
+    def doubts(self) -> list[str]:
+        """What was mended, and values that are possible but more often a slip of units."""
+        doubts = list(self.curves.notes)
+        if self.latent_heat_kj_per_kg > 400 or 0 < self.latent_heat_kj_per_kg < 1:
+            doubts.append(f"A latent heat of {self.latent_heat_kj_per_kg:g} kJ/kg is unusual; check its unit.")
+        if self.curves.reference_c > 60:
+            doubts.append(f"Melting at {self.curves.reference_c:.0f} C is unusual in a building; is it Fahrenheit?")
+        if max(self.conductivities) > 20:
+            doubts.append(f"A PCM conductivity of {max(self.conductivities):g} W/mK is unusual; check its unit.")
+        if max(self.specific_heats) > 6000:
+            doubts.append(f"A specific heat of {max(self.specific_heats):g} J/kgK is unusual; check its unit.")
+        return doubts
+
+
+def thickness_doubts(thickness_mm: float) -> list[str]:
+    if thickness_mm < 0.5 or thickness_mm > 300:
+        return [f"A PCM thickness of {thickness_mm:g} mm is unusual; thickness_mm is in millimetres, not metres."]
+    return []

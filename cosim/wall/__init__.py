@@ -1,0 +1,1 @@
+"""Heat conduction through a wall, with no building around it."""

@@ -1,0 +1,1 @@
+"""Finding, fetching and checking EPW weather files."""
