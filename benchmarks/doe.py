@@ -39,7 +39,9 @@ def read_figures(packed: bytes) -> Figures:
 def load(path: Path, period: tuple[datetime.date, datetime.date] | None = None, **options: int) -> Building:
     """Without the model's own reports, which take long to write and change no result."""
     model = peers.building(path).model
-    model = model.edited(dict.fromkeys(model.starting("Output:Table", "Output:SQLite", "Output:Variable", "Output:Meter")))
+    model = model.edited(
+        dict.fromkeys(model.starting("Output:Table", "Output:SQLite", "Output:Variable", "Output:Meter"))
+    )
     return peers.building(model, keep_engine_files=True, **({"period": period} if period else {}), **options)
 
 

@@ -120,7 +120,11 @@ def engine_model(subject: Building, walls: Sequence[SolvedWall], solver: str) ->
 def _material(model: Model, name: str, layer: Layer, finish: dict[str, Any], solver: str) -> list[Item]:
     if isinstance(layer, Gap):
         return [model.new("Material:NoMass", name, thermal_resistance=layer.resistance, **finish)]
-    items = [model.new("Material", name, **asdict(layer if isinstance(layer, Solid) else layer.without_latent_heat()), **finish)]
+    items = [
+        model.new(
+            "Material", name, **asdict(layer if isinstance(layer, Solid) else layer.without_latent_heat()), **finish
+        )
+    ]
     if isinstance(layer, Solid) or solver == "ctf":
         return items
     m = layer.material

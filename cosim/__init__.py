@@ -1,1 +1,62 @@
-"""x"""
+"""Phase-change-material walls with hysteresis, co-simulated in EnergyPlus.
+
+The public API is what this module exports; docs/python.md describes it. Names load on first use, so that
+importing the package is quick.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from cosim.errors import CosimError, InputError, RunError
+
+if TYPE_CHECKING:
+    from cosim.analysis.runs import Analysis
+    from cosim.api.analyses import analyze_runs
+    from cosim.api.studies import StudyCheck, check_study, export_plugin, inspect_model, run_study
+    from cosim.api.weather_files import WeatherCheck, check_weather, fetch_weather, search_weather, weather_catalogue
+    from cosim.energyplus.inspection import Inspection
+    from cosim.study.results import StudyResult, load_results
+    from cosim.study.runner import Progress
+
+_HOMES = {
+    "analysis.runs": ("Analysis",),
+    "api.analyses": ("analyze_runs",),
+    "api.studies": ("StudyCheck", "check_study", "export_plugin", "inspect_model", "run_study"),
+    "api.weather_files": ("WeatherCheck", "check_weather", "fetch_weather", "search_weather", "weather_catalogue"),
+    "energyplus.inspection": ("Inspection",),
+    "study.results": ("StudyResult", "load_results"),
+    "study.runner": ("Progress",),
+}
+
+__all__ = [
+    "Analysis",
+    "CosimError",
+    "InputError",
+    "Inspection",
+    "Progress",
+    "RunError",
+    "StudyCheck",
+    "StudyResult",
+    "WeatherCheck",
+    "analyze_runs",
+    "check_study",
+    "check_weather",
+    "export_plugin",
+    "fetch_weather",
+    "inspect_model",
+    "load_results",
+    "run_study",
+    "search_weather",
+    "weather_catalogue",
+]
+
+
+def __getattr__(name: str) -> Any:
+    for home, names in _HOMES.items():
+        if name in names:
+            return getattr(importlib.import_module(f"cosim.{home}"), name)
+    raise AttributeError(f"module 'cosim' has no attribute '{name}'")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -5,7 +5,16 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-COLUMNS = ["response", "factor", "degrees_of_freedom", "sum_of_squares", "share_percent", "pooled", "f_value", "p_value"]
+COLUMNS = [
+    "response",
+    "factor",
+    "degrees_of_freedom",
+    "sum_of_squares",
+    "share_percent",
+    "pooled",
+    "f_value",
+    "p_value",
+]
 ERROR = "(error)"
 _POOLED_SHARE = 0.25  # of the total degrees of freedom
 _ROUND_OFF = 1e-18  # of the total sum of squares
@@ -50,7 +59,9 @@ def _one_response(runs: pd.DataFrame, factors: Sequence[str], response: str) -> 
     rows = []
     for factor in factors:
         test = model.compare_f_test(fit([*pooled, factor]))[:2] if testable and factor not in pooled else [np.nan] * 2
-        rows.append((response, factor, freedom[factor], squares[factor], share(squares[factor]), factor in pooled, *test))
+        rows.append(
+            (response, factor, freedom[factor], squares[factor], share(squares[factor]), factor in pooled, *test)
+        )
     # What the pooled factors explain is on their own rows, so the shares add up to 100.
     unexplained = full.ssr if full.df_resid else 0.0
     rows.append((response, ERROR, int(full.df_resid), unexplained, share(unexplained), False, np.nan, np.nan))

@@ -42,7 +42,9 @@ def choose_array(levels: Mapping[str, int], name: str | None = None) -> Array:
     for key in named:
         if array := _fit(key, counts, repeat_levels=False):
             return array
-    offered = " or ".join(re.sub(r"(\d+)\^(\d+)", r"\2 of \1 levels,", key.split("(")[1][:-1]).rstrip(",") for key in named)
+    offered = " or ".join(
+        re.sub(r"(\d+)\^(\d+)", r"\2 of \1 levels,", key.split("(")[1][:-1]).rstrip(",") for key in named
+    )
     have = ", ".join(f"{factor} has {count}" for factor, count in levels.items())
     raise InputError(
         f"{name} has these columns: {offered}. The factors do not fit ({have}). "

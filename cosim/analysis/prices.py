@@ -51,7 +51,9 @@ class TimeOfUse(Section):
         clock = (hourly["hour"] - 1 + hourly["summer_time"]) % 24
         after, before = clock >= self.from_hour, clock < self.to_hour
         in_hours = after & before if self.from_hour < self.to_hour else after | before
-        return np.asarray(in_hours & np.isin(hourly["month"], self.months) & ~(self.working_days_only & hourly["day_off"]))
+        return np.asarray(
+            in_hours & np.isin(hourly["month"], self.months) & ~(self.working_days_only & hourly["day_off"])
+        )
 
 
 class Prices(Section):

@@ -37,7 +37,8 @@ _METERS = {
     **{fuel: tuple(f"{resource}:Facility" for resource in resources) for fuel, resources in FUELS.items()},
 }
 _UNMET = {
-    f"unmet_{mode.lower()}": (f"Facility {mode} Setpoint Not Met While Occupied Time",) for mode in ("Heating", "Cooling")
+    f"unmet_{mode.lower()}": (f"Facility {mode} Setpoint Not Met While Occupied Time",)
+    for mode in ("Heating", "Cooling")
 }
 _WEATHER_SERIES = {"outdoor_c": ("Site Outdoor Air Drybulb Temperature",)}
 
@@ -139,7 +140,9 @@ def _kind_of_hvac(model: Model) -> str:
 def _without_ideal_loads(model: Model) -> Model:
     if _zone_equipment(model) - {_IDEAL.lower()}:
         raise InputError(f"{model.label}: free_running takes away ideal loads only. Remove the model's HVAC yourself.")
-    gone = model.starting(_IDEAL, "ZoneHVAC:Equipment", "ZoneControl:Thermostat", "ZoneControl:Humidistat", "Sizing:Zone")
+    gone = model.starting(
+        _IDEAL, "ZoneHVAC:Equipment", "ZoneControl:Thermostat", "ZoneControl:Humidistat", "Sizing:Zone"
+    )
     control = model.only("SimulationControl").changed(do_zone_sizing_calculation="No")
     return model.edited(dict.fromkeys(gone)).replacing(control)
 

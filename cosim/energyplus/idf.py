@@ -111,7 +111,9 @@ class Item:
     def labelled(self) -> str:
         ends = [","] * (len(self.values) - 1) + [";"]
         labels = [f"  !- {name.replace('_', ' ')}" for name in self.names] + [""] * len(self.values)
-        lines = [f"  {value + end:<30}{label}".rstrip() for value, end, label in zip(self.values, ends, labels, strict=False)]
+        lines = [
+            f"  {value + end:<30}{label}".rstrip() for value, end, label in zip(self.values, ends, labels, strict=False)
+        ]
         return "\n".join((f"{self.kind},", *lines)) + "\n\n" if lines else self.compact
 
 
@@ -174,7 +176,9 @@ def _statements(text: str, label: str) -> Iterator[tuple[str, list[str]]]:
 def stated_version(text: str, label: str) -> Version:
     found = re.search(r"(?:^|;)\s*version\s*,\s*(\d{1,3})\.(\d{1,3})", re.sub(r"!.*", "", text), re.IGNORECASE)
     if found is None:
-        raise InputError(f"{label}: has no Version object. Give an EnergyPlus model, with a line such as 'Version, 25.2;'.")
+        raise InputError(
+            f"{label}: has no Version object. Give an EnergyPlus model, with a line such as 'Version, 25.2;'."
+        )
     return int(found[1]), int(found[2])
 
 

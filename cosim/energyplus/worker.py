@@ -85,7 +85,9 @@ def _attach(coupling: Coupling, hours: int, api: Any, state: Any) -> Any:
 def _audit(coupling: Coupling, hours: int, live: Any) -> None:
     steps = hours * coupling.clock.steps_per_hour
     if live.clock.steps_counted != steps:
-        raise RunError(f"the walls were solved in {live.clock.steps_counted} time steps, and the run period has {steps}")
+        raise RunError(
+            f"the walls were solved in {live.clock.steps_counted} time steps, and the run period has {steps}"
+        )
     worst = int(np.argmax(live.walls.face_gap))
     if (gap := live.walls.face_gap[worst] / steps) > MOST_FACE_GAP_K:
         raise RunError(

@@ -33,7 +33,9 @@ def read_bytes(path: Path, limit: int = FILE_LIMIT) -> bytes:
         reason = getattr(error, "strerror", error)
         raise InputError(f"{path}: cannot be read ({reason}). Name a file that you may read.") from None
     if len(data) > limit:
-        raise InputError(f"{path}: is larger than the limit of {limit // MEGABYTE} MB. Check that it is the file meant.")
+        raise InputError(
+            f"{path}: is larger than the limit of {limit // MEGABYTE} MB. Check that it is the file meant."
+        )
     return data
 
 

@@ -43,8 +43,8 @@ def write_atomically(path: Path, content: str | bytes) -> None:
 
 
 def safe_name(name: str) -> str:
-    """A file name for any text. Different texts get different names, even where letter case is ignored."""
-    plain = re.sub(r"[^\w-]+", "_", name).strip("_")[:40].lower()
+    """A file name for any text. Different texts get different names."""
+    plain = re.sub(r"[^\w+-]+", "_", name).strip("_")[:50]
     if plain == name and not _RESERVED_ON_WINDOWS.fullmatch(plain):
         return plain
     return f"{plain}-{hashlib.sha256(name.encode()).hexdigest()[:6]}".lstrip("-")
@@ -83,6 +83,8 @@ class OutputFolder:
         self._stamp({"complete": False})
 
     def write(self, files: Mapping[str, str | bytes]) -> None:
+        if not files:
+            return
         if foreign := [name for name in files if name not in self._files and (self.path / name).exists()]:
             raise InputError(f"{self.path}: {listing(foreign)} was not written by pcm-cosim. Move it away first.")
         self._files = sorted({*self._files, *files})

@@ -1,0 +1,129 @@
+"""Checking, running and exporting building studies."""
+
+from collections.abc import Callable, Mapping
+from contextlib import closing
+from dataclasses import dataclass
+from pathlib import Path
+
+from cosim.energyplus.engine import Engine, find_engine
+from cosim.energyplus.inspection import Inspection, inspect
+from cosim.energyplus.loading import ModelSource, load_model
+from cosim.energyplus.plugin import MODEL, plugin_files
+from cosim.errors import InputError, suggest
+from cosim.files.tables import csv_text
+from cosim.files.writing import output_folder
+from cosim.study.cluster import ClusterWorkers
+from cosim.study.facts import study_facts, versions
+from cosim.study.plan import Plan, StudySource, make_plan
+from cosim.study.results import KIND, StudyResult, result_from
+from cosim.study.runner import LocalWorkers, Progress, Runner, Workers, usable_cores
+from cosim.study.stages import run_count, run_stages
+from cosim.study.store import Store
+from cosim.study.tables import run_files, study_tables
+
+MOST_JOBS = 1024
+
+
+@dataclass(frozen=True)
+class StudyCheck:
+    name: str
+    runs: int  # at most, in all cities; a design that comes up twice is simulated once
+    array: str  # empty for a single design
+    array_runs: int  # in each city
+    weather: Mapping[str, str]  # by city
+    notes: tuple[str, ...]
+
+
+def _engine(folder: str | Path | None) -> Engine:
+    return find_engine(None if folder is None else Path(folder))
+
+
+def _runnable_plan(study: StudySource, energyplus: str | Path | None, weather_folder: str | Path | None) -> Plan:
+    plan = make_plan(study, _engine(energyplus), None if weather_folder is None else Path(weather_folder))
+    for item in plan.building.model.all("PythonPlugin:Instance", "ExternalInterface"):
+        raise InputError(
+            f"{item.at}cannot run inside pcm-cosim, which drives the engine itself. "
+            "Use `cosim export`, and run the result in your own EnergyPlus."
+        )
+    return plan
+
+
+def check_study(
+    study: StudySource, *, energyplus: str | Path | None = None, weather_folder: str | Path | None = None
+) -> StudyCheck:
+    """Validate a study, its model and its weather, without simulating. Raises ``InputError``."""
+    plan = _runnable_plan(study, energyplus, weather_folder)
+    return StudyCheck(
+        name=plan.name,
+        runs=run_count(plan),
+        array=plan.array.name if plan.array else "",
+        array_runs=len(plan.array.rows) if plan.array else 0,
+        weather={city.name: city.weather_origin for city in plan.cities},
+        notes=tuple(plan.notes),
+    )
+
+
+def run_study(
+    study: StudySource,
+    out: str | Path,
+    *,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    energyplus: str | Path | None = None,
+    weather_folder: str | Path | None = None,
+    progress: Callable[[Progress], None] | None = None,
+) -> StudyResult:
+    """Run a study into the folder ``out``, simulating only what is not stored there already.
+
+    ``study`` is a TOML file, the name of a shipped study, or a mapping with the same tables and keys.
+    Raises ``InputError`` before any run, or ``RunError`` if a run failed.
+    """
+    if jobs is not None and not 1 <= jobs <= MOST_JOBS:
+        raise InputError(f"jobs is {jobs}. Give 1 to {MOST_JOBS}, or leave it out to use every core.")
+    plan = _runnable_plan(study, energyplus, weather_folder)
+    engine, out = plan.building.engine, Path(out)
+    scratch = out / "store" / "running"
+    workers: Workers = (
+        ClusterWorkers(engine, scheduler, jobs) if scheduler else LocalWorkers(engine, jobs or usable_cores(), scratch)
+    )
+    with closing(workers), output_folder(out, KIND) as folder:
+        with closing(Store(out / "store", scratch)) as store:
+            runner = Runner(workers, store, plan.run_timeout_s, run_count(plan), progress)
+            cities = run_stages(plan, runner)
+        from cosim.report.study_report import study_report
+
+        tables = study_tables(cities, store)
+        facts = study_facts(plan, cities, tables)
+        csv = {name: csv_text(table) for name, table in tables.items()}
+        result = result_from(out, facts, csv, runner.simulated)
+        folder.write({f"{name}.csv": text for name, text in csv.items()})
+        for city in cities:
+            for run in city.runs:
+                folder.write(run_files(city, store, run))
+        folder.write(study_report(result))
+        folder.finish(**facts)
+    return result
+
+
+def inspect_model(model: ModelSource, *, energyplus: str | Path | None = None) -> Inspection:
+    """The surfaces and layers of a template, an IDF or epJSON file, or an eppy ``IDF``."""
+    return inspect(load_model(model, _engine(energyplus)))
+
+
+def export_plugin(
+    study: StudySource, out: str | Path, *, run: str | None = None, energyplus: str | Path | None = None
+) -> Path:
+    """Write the model with the design in ``[pcm]``, or a ``run`` of the array, for stock EnergyPlus.
+
+    Returns the path of ``model.idf``.
+    """
+    engine = _engine(energyplus)
+    plan = make_plan(study, engine, exporting=True)
+    designs = plan.first_designs()
+    if run is not None and run not in designs:
+        raise InputError(f"the study has no run '{run}' to export. {suggest(run, designs)}")
+    design = designs[run or "design"] if run or plan.space is None else plan.space.design({})
+    with output_folder(Path(out), "export") as folder:
+        folder.write(plugin_files(plan.building, plan.walls(design)))
+        folder.finish(design=design.description, versions=versions(engine.build))
+    return Path(out, MODEL)

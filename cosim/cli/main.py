@@ -1,0 +1,148 @@
+"""The ``cosim`` command. Exit status: 0 done, 2 bad input, 1 a run failed, 130 interrupted."""
+
+import io
+import logging
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import cosim
+from cosim.cli import weather
+from cosim.cli.options import EnergyPlus, Out, Study, WeatherFolder, group
+from cosim.cli.terminal import LogToTerminal, progress_bar, say, show_table, tell, tell_notes
+
+app = group("Phase-change-material walls with hysteresis, co-simulated in EnergyPlus.")
+app.add_typer(weather.app, name="weather")
+
+Columns = Annotated[list[str] | None, typer.Option(metavar="COLUMN", help="May be given several times.")]
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        from cosim.energyplus.engine import find_engine
+
+        say(f"pcm-cosim {version('pcm-cosim')}, EnergyPlus {find_engine().build}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    _: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Name this version and the engine.")
+    ] = False,
+) -> None:
+    pass
+
+
+@app.command()
+def run(
+    study: Study,
+    out: Out,
+    jobs: Annotated[int | None, typer.Option(metavar="N", help="Runs at once. By default, one for each core.")] = None,
+    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
+    energyplus: EnergyPlus = None,
+    weather_folder: WeatherFolder = None,
+) -> None:
+    """Run a study. Running it again resumes."""
+    from cosim.report.summary import comparison
+
+    try:
+        with progress_bar() as progress:
+            result = cosim.run_study(
+                study,
+                out,
+                jobs=jobs,
+                scheduler=scheduler,
+                energyplus=energyplus,
+                weather_folder=weather_folder,
+                progress=progress,
+            )
+    except KeyboardInterrupt:
+        tell("Interrupted. Finished runs are stored; the same command does the rest.")
+        raise typer.Exit(130) from None
+    for city, (answer, *reasons) in result.verdicts.items():
+        say(f"\n{city}: {answer}", "bold")
+        for reason in reasons:
+            say(reason)
+    table = comparison(result)
+    show_table(table.drop(columns=["investment", "annual_saving", "net_present_value", "currency"], errors="ignore"))
+    tell_notes(result.notes)
+    tell(f"{len(result.runs)} runs, {result.simulated} of them simulated now. Open {out / 'report.html'}")
+
+
+@app.command()
+def check(study: Study, energyplus: EnergyPlus = None, weather_folder: WeatherFolder = None) -> None:
+    """Validate a study and count its runs, without simulating."""
+    found = cosim.check_study(study, energyplus=energyplus, weather_folder=weather_folder)
+    tell_notes(found.notes)
+    design = f"{found.array_runs} runs of {found.array}" if found.array else "one design"
+    cities = "1 city" if len(found.weather) == 1 else f"{len(found.weather)} cities"
+    say(f"{found.name}: ready. {cities}, each with a baseline and {design}; at most {found.runs} runs in all.")
+
+
+@app.command()
+def analyze(
+    runs: Annotated[Path, typer.Argument(help="A CSV or xlsx table with one row for each run.")],
+    out: Out,
+    factor: Columns = None,
+    response: Columns = None,
+    maximise: Columns = None,
+) -> None:
+    """Range analysis and ANOVA of a table of runs, from any source. Lower is better unless you maximise."""
+    analysis = cosim.analyze_runs(runs, out, factors=factor or (), responses=response or (), maximise=maximise or ())
+    ranges = analysis.range_analysis
+    best = ranges[ranges["best"]].merge(analysis.anova[["city", "response", "factor", "share_percent"]])
+    for (city, name), table in best.groupby(["city", "response"], sort=False):
+        table = table.sort_values("rank").rename(columns={"level": "best_level"})
+        show_table(table[["rank", "factor", "best_level", "mean", "range", "share_percent"]], f"{city} {name}".strip())
+    tell_notes(analysis.notes)
+    tell(f"Open {out / 'report.html'}")
+
+
+@app.command()
+def inspect(
+    model: Annotated[str, typer.Argument(help="An IDF or epJSON file, or a template's name.")],
+    energyplus: EnergyPlus = None,
+) -> None:
+    """List a model's constructions and surfaces, and which can take PCM."""
+    found = cosim.inspect_model(model, energyplus=energyplus)
+    show_table(found.layers, "Constructions, from the outside to the inside")
+    columns = ["surface", "zone", "construction", "area_m2", "multiplier", "azimuth", "selectors", "can_take_pcm"]
+    show_table(found.surfaces[columns], "Surfaces")
+    refused = found.surfaces[~found.surfaces["can_take_pcm"].astype(bool)]
+    if len(refused):
+        show_table(refused[["surface", "reason"]], "Why some cannot take PCM")
+
+
+@app.command()
+def export(
+    study: Study,
+    out: Out,
+    run: Annotated[str | None, typer.Option(metavar="NAME", help="A run of the array, such as E5.")] = None,
+    energyplus: EnergyPlus = None,
+) -> None:
+    """Write model.idf and its plugin, for stock EnergyPlus. By default, with the design in [pcm]."""
+    model = cosim.export_plugin(study, out, run=run, energyplus=energyplus)
+    tell(f"Wrote {model}. In that folder, run: energyplus -w WEATHER.epw {model.name}")
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a legacy console cannot show every name
+    log = logging.getLogger("cosim")
+    log.addHandler(LogToTerminal())
+    log.setLevel(logging.INFO)
+    try:
+        app(prog_name="cosim")
+    except cosim.InputError as error:
+        for problem in error.problems[:40]:
+            tell(f"Error: {problem}", "red")
+        sys.exit(2)
+    except cosim.RunError as error:
+        tell(f"Error: {error}", "red")
+        sys.exit(1)

@@ -1,0 +1,78 @@
+"""Results go to standard output; messages and progress go to standard error. Users' text is never markup."""
+
+import logging
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+from rich.console import Console
+
+from cosim.report.words import heading, shown
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from cosim import Progress
+
+
+def _console(stderr: bool) -> Console:
+    piped = not (sys.stderr if stderr else sys.stdout).isatty()
+    return Console(stderr=stderr, markup=False, emoji=False, highlight=False, width=250 if piped else None)
+
+
+def say(text: str = "", style: str = "") -> None:
+    console = _console(False)
+    console.print(text, style=style, soft_wrap=not console.is_terminal)
+
+
+def tell(text: str, style: str = "") -> None:
+    _console(True).print(text, style=style, soft_wrap=True)
+
+
+def tell_notes(notes: Iterable[str]) -> None:
+    for note in notes:
+        tell(f"Note: {note}", "yellow")
+
+
+def show_table(table: "pd.DataFrame", title: str = "") -> None:
+    from rich import box
+    from rich.table import Table
+
+    grid = Table(title=title or None, title_justify="left", box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
+    for name in table.columns:
+        grid.add_column(heading(name), justify="right" if table[name].dtype.kind in "if" else "left", overflow="fold")
+    for row in table.itertuples(index=False):
+        grid.add_row(*map(shown, row))
+    _console(False).print(grid)
+
+
+class LogToTerminal(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        tell(record.getMessage())
+
+
+@contextmanager
+def progress_bar() -> Iterator[Callable[["Progress"], None]]:
+    """A bar in a terminal; elsewhere, a line for each tenth."""
+    from rich import progress
+
+    console = _console(True)
+    columns = (progress.BarColumn(), progress.MofNCompleteColumn(), progress.TimeRemainingColumn())
+    bar = progress.Progress("Simulating", *columns, console=console, transient=True, refresh_per_second=2)
+    task = bar.add_task("")
+    tenths = {0}
+
+    def update(state: "Progress") -> None:
+        if console.is_terminal:
+            bar.update(task, completed=state.done, total=state.total)
+            bar.start()
+        elif (tenth := 10 * state.done // state.total) not in tenths:
+            tenths.add(tenth)
+            tell(f"{state.done}/{state.total} runs")
+
+    try:
+        yield update
+    finally:
+        if console.is_terminal:
+            bar.stop()

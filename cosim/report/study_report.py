@@ -1,0 +1,115 @@
+"""The report and the workbook of a building study, or of an analysis alone."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+
+import pandas as pd
+
+from cosim.analysis.runs import Analysis
+from cosim.files.tables import is_number
+from cosim.files.writing import safe_name
+from cosim.report.effects import effect_pictures
+from cosim.report.page import Block, Card, Chapter, Facts, Grid, columns_of, page_files
+from cosim.report.study_figures import behaviour_pictures, design_pictures
+from cosim.report.summary import comparison
+from cosim.report.words import heading, name_and_unit
+from cosim.report.workbook import workbook
+from cosim.study.results import StudyResult
+
+_SHEETS = {
+    "recommendations": "Recommendations",
+    "best_designs": "Best designs",
+    "runs": "Runs",
+    "range_analysis": "Range analysis",
+    "anova": "ANOVA",
+    "economics": "Economics",
+    "price_sensitivity": "Price sensitivity",
+    "monthly_loads": "Monthly loads",
+    "search": "Search",
+    "interactions": "Interactions",
+}
+_RESULT_COLUMNS = (
+    "heating_kwh_per_m2 cooling_kwh_per_m2 total_kwh_per_m2 saving_percent electricity_kwh natural_gas_kwh "
+    "peak_electricity_kw unmet_heating_hours unmet_cooling_hours comfort_hours peak_temperature_c pcm_mass_kg "
+    "pcm_cycles phase_change_time_percent"
+).split()
+_MONEY_COLUMNS = (
+    "run investment annual_saving payback_years discounted_payback_years net_present_value acceptable_price_per_kg "
+    "avoided_co2_kg insulation_thickness_mm insulation_annual_saving"
+).split()
+
+
+def study_report(result: StudyResult) -> dict[str, str | bytes]:
+    verdicts: list[Block] = [Card(city, paragraphs) for city, paragraphs in result.verdicts.items()]
+    chapters = [
+        Chapter("Verdict", [*verdicts, Grid("Every design here has been simulated.", comparison(result))]),
+        Chapter("Notes", result.notes),
+        *(_city_chapter(city, _of_city(result.tables, city)) for city in result.verdicts),
+        Chapter(
+            "Assumptions",
+            [
+                Facts("The study", result.assumptions),
+                *(Facts(city, facts) for city, facts in result.city_assumptions.items()),
+                Facts("Versions", result.versions),
+            ],
+        ),
+    ]
+    words = pd.DataFrame(
+        [(city, " ".join(text)) for city, text in result.verdicts.items()], columns=["city", "verdict"]
+    )
+    return {**page_files(result.name, chapters), "tables.xlsx": workbook({"Verdict": words, **_sheets(result.tables)})}
+
+
+def analysis_report(title: str, analysis: Analysis) -> dict[str, str | bytes]:
+    tables = {"range_analysis": analysis.range_analysis, "anova": analysis.anova}
+    chapters = [Chapter("Notes", analysis.notes)]
+    for city in analysis.anova["city"].unique():
+        own = _of_city(tables, city)
+        blocks = [*statistics_blocks(own), Grid("Level means", own["range_analysis"])]
+        chapters.append(Chapter(city or "Range analysis", blocks, f"{safe_name(city)}." if city else ""))
+    return {**page_files(title, chapters), "tables.xlsx": workbook(_sheets(tables))}
+
+
+def _sheets(tables: Mapping[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
+    sheets = {title: tables[name] for name, title in _SHEETS.items() if name in tables}
+    if (ranges := tables.get("range_analysis")) is not None:
+        levels = [
+            float(level) if is_number(str(level)) and "," not in str(level) else level for level in ranges["level"]
+        ]
+        sheets[_SHEETS["range_analysis"]] = ranges.assign(level=levels)
+    return sheets
+
+
+def _of_city(tables: Mapping[str, pd.DataFrame], city: str) -> dict[str, pd.DataFrame]:
+    own = {name: table[table["city"] == city].drop(columns="city") for name, table in tables.items()}
+    return defaultdict(pd.DataFrame, own)
+
+
+def statistics_blocks(tables: Mapping[str, pd.DataFrame]) -> list[Block]:
+    anova = tables["anova"]
+    if anova.empty:
+        return []
+    anova = anova.assign(response=anova["response"].map(heading), factor=[name_and_unit(f)[0] for f in anova["factor"]])
+    return [
+        *effect_pictures(tables["range_analysis"]),
+        Grid(
+            "Analysis of variance: each factor's share of the variation", columns_of(anova, anova.columns), folded=True
+        ),
+    ]
+
+
+def _city_chapter(city: str, tables: Mapping[str, pd.DataFrame]) -> Chapter:
+    runs, best = tables["runs"], tables["best_designs"]
+    blocks = statistics_blocks(tables)
+    if len(best):
+        best = best.assign(response=best["response"].map(heading)).drop(columns="order_of_influence")
+        caption = "The best level of each factor, together: what the array predicts, and what simulation gave."
+        blocks.append(Grid(caption, columns_of(best, best.columns)))
+    factors = list(tables["range_analysis"].get("factor", pd.Series()).unique())
+    blocks += [
+        *design_pictures(tables),
+        *behaviour_pictures(tables),
+        Grid("All runs", columns_of(runs, ["run", *factors, *_RESULT_COLUMNS]), folded=len(runs) > 6),
+        Grid("Money, for all designs", columns_of(tables["economics"], _MONEY_COLUMNS), folded=len(runs) > 6),
+    ]
+    return Chapter(city, blocks, f"{safe_name(city)}.")

@@ -1,0 +1,55 @@
+"""Columns and numbers as people read them."""
+
+import math
+from typing import Any
+
+_UNITS = {
+    "_kwh_per_m2": "kWh/m²",
+    "_kj_per_m2": "kJ/m²",
+    "_wh_per_m2": "Wh/m²",
+    "_w_per_m2": "W/m²",
+    "_m2_k_per_w": "m²K/W",
+    "_w_per_m_k": "W/mK",
+    "_kj_per_kg": "kJ/kg",
+    "_j_per_kg_k": "J/kgK",
+    "_kg_per_m3": "kg/m³",
+    "_percent": "%",
+    "_years": "years",
+    "_kwh": "kWh",
+    "_kw": "kW",
+    "_per_kg": "per kg",
+    "_kg": "kg",
+    "_mm": "mm",
+    "_m2": "m²",
+    "_c": "°C",
+    "_k": "K",
+    "_h": "h",
+}
+_WORDS = {"pcm": "PCM", "co2": "CO₂", "rmse": "RMSE", "cv": "CV", "2d": "2-D", "1d": "1-D"}
+_PLAIN = {"p_value": "p", "f_value": "F"}
+
+
+def name_and_unit(column: str) -> tuple[str, str]:
+    ending = next((ending for ending in _UNITS if column.endswith(ending)), "")
+    name = " ".join(_WORDS.get(word, word) for word in column.removesuffix(ending).split("_"))
+    return _PLAIN.get(column, name[:1].upper() + name[1:]), _UNITS.get(ending, "")
+
+
+def heading(column: str) -> str:
+    """``total_kwh_per_m2`` is ``Total (kWh/m²)``."""
+    name, unit = name_and_unit(column)
+    return f"{name} ({unit})" if unit else name
+
+
+def shown(value: Any) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if not isinstance(value, float):
+        return "" if value is None else str(value)
+    if not math.isfinite(value):
+        return "never" if value > 0 else ""
+    if abs(value) >= 1000 or value == int(value):
+        return f"{value:,.0f}"
+    if abs(value) < 0.01:
+        return f"{value:.1g}"
+    return f"{value:.{1 if abs(value) >= 10 else 2}f}"

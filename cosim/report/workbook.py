@@ -1,0 +1,52 @@
+"""Tables as a formatted workbook, in which numbers are numbers and text is never a formula."""
+
+import io
+import math
+from collections.abc import Mapping
+
+import pandas as pd
+import xlsxwriter
+
+from cosim.report.words import heading, shown
+
+
+def workbook(sheets: Mapping[str, pd.DataFrame]) -> bytes:
+    buffer = io.BytesIO()
+    with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
+        header = book.add_format(
+            {"bold": True, "text_wrap": True, "valign": "bottom", "bottom": 2, "bg_color": "#EEF3FA"}
+        )
+        wrapped = book.add_format({"text_wrap": True, "valign": "top"})
+        formats = {code: book.add_format({"num_format": code}) for code in ("#,##0.00", "#,##0", "0.0000", "0.0E+00")}
+        for title, table in sheets.items():
+            if table.empty:
+                continue
+            sheet = book.add_worksheet(title)
+            sheet.set_row(0, 48)
+            sheet.freeze_panes(1, 1)
+            sheet.autofilter(0, 0, len(table), table.shape[1] - 1)
+            sheet.set_landscape()
+            sheet.fit_to_pages(1, 0)
+            for column, name in enumerate(table.columns):
+                values = table[name].tolist()
+                width = max(13, *(len(shown(value)) + 2 for value in values))
+                sheet.set_column(column, column, min(width, 90))
+                sheet.write_string(0, column, heading(name), header)
+                numbers = formats[_number_format([v for v in values if _is_number(v)])]
+                for row, value in enumerate(values, 1):
+                    if _is_number(value):
+                        sheet.write_number(row, column, value, numbers)
+                    elif text := shown(value):
+                        sheet.write_string(row, column, text, wrapped if name == "verdict" else None)
+    return buffer.getvalue()
+
+
+def _is_number(value: object) -> bool:
+    return isinstance(value, int | float) and not isinstance(value, bool) and math.isfinite(value)
+
+
+def _number_format(numbers: list[float]) -> str:
+    largest = max(map(abs, numbers), default=0)
+    if all(number == int(number) for number in numbers):
+        return "#,##0"
+    return "0.0E+00" if largest < 1e-3 else "0.0000" if largest <= 1 else "#,##0.00"

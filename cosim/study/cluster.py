@@ -1,0 +1,71 @@
+"""The same jobs on a dask.distributed cluster. Jobs and outcomes travel whole, so no disk need be shared."""
+
+import logging
+import threading
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from cosim.energyplus.engine import Engine, find_engine
+from cosim.energyplus.job import Job, solver_version
+from cosim.energyplus.launcher import Launcher
+from cosim.errors import CosimError, InputError, RunError
+
+log = logging.getLogger("cosim")
+_thread = threading.local()
+
+
+def _product() -> str:
+    return f"pcm-cosim {version('pcm-cosim')} (solver {solver_version()})"
+
+
+def _run_on_worker(job: Job, timeout_s: float, engine_folder: Path | None, product: str) -> bytes | str:
+    """The packed outcome, or why there is none."""
+    if product != _product():
+        return f"a worker has {_product()}, and the study uses {product}. Install the same on every machine"
+    try:
+        launchers = vars(_thread).setdefault("launchers", {})
+        if engine_folder not in launchers:
+            launchers[engine_folder] = Launcher(find_engine(engine_folder))
+        return bytes(launchers[engine_folder].run(job, timeout_s))
+    except CosimError as error:
+        return str(error)
+
+
+class ClusterWorkers:
+    def __init__(self, engine: Engine, address: str, count: int | None) -> None:
+        try:
+            from distributed import Client
+        except ImportError:
+            raise InputError("--scheduler needs Dask. Install pcm-cosim again with its [dask] extra.") from None
+        try:
+            self._client: Any = Client(address, timeout=10, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise InputError(f"{address}: no Dask scheduler answers ({error}). Check the address.") from None
+        threads = sum(self._client.nthreads().values())
+        if not threads:
+            log.info("The scheduler has no workers yet; waiting for them")
+        self.count = count or max(2 * threads, 8)  # more than the threads, so that none waits for us
+        self._engine_folder = None if engine.bundled else engine.folder
+        self._cancelled = threading.Event()
+
+    def run(self, job: Job, timeout_s: float) -> bytes:
+        """If a worker dies, the scheduler gives its job to another."""
+        try:
+            future = self._client.submit(_run_on_worker, job, timeout_s, self._engine_folder, _product(), pure=False)
+            while not future.done():
+                if self._cancelled.wait(0.05):
+                    future.cancel()
+                    raise RunError("it was cancelled")
+            answer: bytes | str = future.result()
+        except Exception as error:  # whatever befell the cluster, this run has no numbers
+            raise RunError(f"the cluster did not finish it: {error!r}") from None
+        if isinstance(answer, str):
+            raise RunError(answer)
+        return answer
+
+    def cancel(self) -> None:
+        self._cancelled.set()
+
+    def close(self) -> None:
+        self._client.close()

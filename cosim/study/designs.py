@@ -1,0 +1,120 @@
+"""Designs: the base keys of ``[pcm]``, with a level of each factor laid over them."""
+
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from pydantic import ValidationError
+
+from cosim.energyplus.constructions import Addition, Finish
+from cosim.errors import InputError, Problems, listing
+from cosim.files.settings import Source, explain
+from cosim.materials.library import combine
+from cosim.study.spec import Pcm
+from cosim.wall.layers import PcmLayer
+
+Level = str | int | float  # as it stands in the tables
+
+
+@dataclass(frozen=True)
+class Design:
+    """What a run adds to the building."""
+
+    additions: tuple[Addition, ...] = ()
+    description: str = ""
+    levels: Mapping[str, Level] = field(default_factory=dict)
+    pcms: tuple[Pcm, ...] = ()
+
+
+def design_of(pcms: Sequence[Pcm], levels: Mapping[str, Level]) -> Design:
+    """One or more layers of PCM; at one location, the first lies outermost."""
+    additions = tuple(
+        Addition(
+            PcmLayer(pcm.thickness_mm / 1000, pcm),
+            pcm.location,
+            pcm.surfaces,
+            pcm.model_dump(include=set(Finish.__dataclass_fields__), exclude_none=True),
+        )
+        for pcm in pcms
+    )
+    return Design(additions, "; and ".join(map(describe, pcms)), levels, tuple(pcms))
+
+
+_PLACES = {
+    "L1": "on the outside face",
+    "L2": "just outside the insulation",
+    "L3": "in the middle of the insulation",
+    "L4": "just inside the insulation",
+    "L5": "on the inside face",
+}
+
+
+def describe(pcm: Pcm) -> str:
+    spread = f" over {pcm.melting_range_k:.3g} K" if pcm.melting_range_k else ""
+    return (
+        f"{pcm.thickness_mm:.3g} mm of PCM melting at {pcm.curves.reference_c:.3g} °C{spread}, "
+        f"{pcm.latent_heat_kj_per_kg:.3g} kJ/kg, {_PLACES[pcm.location]} of: {listing(pcm.surfaces)}"
+    )
+
+
+class DesignSpace:
+    """Checks the base design and every level at once."""
+
+    def __init__(self, base: Mapping[str, Any], factors: Mapping[str, Sequence[Any]], source: Source) -> None:
+        self._base, self._source = base, source
+        self._values: dict[str, dict[Level, Any]] = {factor: {} for factor in factors}
+        first = {factor: values[0] for factor, values in factors.items()}
+        problems = Problems()
+        for factor, values in factors.items():
+            for value in values:
+                with problems.gather():
+                    level = _level(factor, value, self.pcm(first | {factor: value}))
+                    if level in self._values[factor]:
+                        raise InputError(f"{source.at('design', 'factors', factor)}{level} stands twice. Replace one.")
+                    self._values[factor][level] = value
+        if not factors:
+            with problems.gather():
+                self.pcm({})
+        problems.raise_if_any()
+        self.levels = {factor: list(values) for factor, values in self._values.items()}
+
+    def pcm(self, values: Mapping[str, Any]) -> Pcm:
+        try:
+            return Pcm.model_validate(combine(self._base, values, folder=self._source.folder))
+        except ValidationError as error:
+            raise InputError(
+                *(self._at(fault["loc"], values) + explain(Pcm, fault) for fault in error.errors())
+            ) from None
+
+    def _at(self, place: Sequence[str | int], values: Mapping[str, Any]) -> str:
+        table = ("design", "factors") if place and place[0] in values else ("pcm",)
+        return self._source.at(*table, *place[:1])
+
+    def design(self, levels: Mapping[str, Level]) -> Design:
+        """A number need not be one of the factor's listed levels."""
+        values = {factor: self._values[factor].get(level, level) for factor, level in levels.items()}
+        return design_of([self.pcm(values)], levels)
+
+    def row(self, indices: Sequence[int]) -> Design:
+        return self.design({factor: self.levels[factor][i] for factor, i in zip(self.levels, indices, strict=True)})
+
+    def selectors(self, level: Level) -> tuple[str, ...]:
+        """Of a level of the factor ``surfaces``."""
+        value = self._values["surfaces"][level]
+        return self.pcm(
+            {factor: next(iter(values.values())) for factor, values in self._values.items()} | {"surfaces": value}
+        ).surfaces
+
+
+def plain(number: float) -> int | float:
+    return int(number) if number == int(number) else number
+
+
+def _level(factor: str, given: Any, pcm: Pcm) -> Level:
+    value = getattr(pcm, factor, given)
+    if factor == "surfaces":
+        return "+".join(value)
+    if isinstance(value, int | float):
+        return plain(value)
+    return value if isinstance(value, str) else json.dumps(given, default=str)

@@ -1,0 +1,256 @@
+"""A study that has been checked and is ready to run. All its errors are reported together."""
+
+import logging
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from cosim.analysis.arrays import MOST_RUNS, Array, choose_array
+from cosim.analysis.economics import Economics
+from cosim.analysis.runs import COMFORT, LOADS
+from cosim.energyplus.building import FINITE_DIFFERENCE_STEPS, YEAR, Building, RunOptions
+from cosim.energyplus.engine import Engine, bundled_files
+from cosim.energyplus.envelope import SolvedWall
+from cosim.energyplus.loading import is_template, load_model
+from cosim.errors import InputError, Problems
+from cosim.files.settings import S, Source, read_settings
+from cosim.files.shipped import file_or_shipped, is_file, locate
+from cosim.materials.pcm import thickness_doubts
+from cosim.study import spec
+from cosim.study.designs import Design, DesignSpace
+from cosim.weather.epw import Weather, read_epw
+from cosim.weather.finding import Found, find_weather
+from cosim.weather.stations import distance_km, in_catalogue
+
+log = logging.getLogger("cosim")
+StudySource = str | Path | Mapping[str, Any]
+_OTHER_CLIMATE_KM = 200.0
+
+
+@dataclass(frozen=True)
+class City:
+    name: str
+    weather: Weather
+    weather_origin: str
+    economics: Economics | None
+
+
+@dataclass(frozen=True)
+class Plan:
+    name: str
+    building: Building
+    cities: tuple[City, ...]
+    space: DesignSpace | None  # None where the study is of the model's own PCM
+    array: Array | None
+    stages: spec.Stages
+    insulation: spec.Insulation | None
+    comfort: spec.Comfort
+    run_timeout_s: float
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def responses(self) -> tuple[str, ...]:
+        """Each is better low. The last one ranks the designs."""
+        return COMFORT if self.building.hvac == "none" else LOADS
+
+    def first_designs(self) -> dict[str, Design]:
+        if self.space is None:
+            return {"design": Design(description="The model's own PCM")}
+        if self.array is None:
+            return {"design": self.space.design({})}
+        return {f"E{number}": self.space.row(row) for number, row in enumerate(self.array.rows.tolist(), 1)}
+
+    def walls(self, design: Design) -> list[SolvedWall]:
+        """PCM that the model already has is always solved by us, so that runs compare like with like."""
+        return self.building.envelope.walls(design.additions, self.building.envelope.own_pcm)
+
+
+def read_study(study: StudySource) -> tuple[Mapping[str, Any], Source]:
+    if isinstance(study, Mapping):
+        return study, Source("the study")
+    return read_settings(file_or_shipped(study, "experiments", ".toml"))
+
+
+def make_plan(study: StudySource, engine: Engine, weather_folder: Path | None = None, exporting: bool = False) -> Plan:
+    """An export needs no cities, and leaves the model's output files as they are."""
+    return _Reader(*read_study(study), engine, exporting).plan(weather_folder)
+
+
+class _Reader:
+    def __init__(self, data: Mapping[str, Any], source: Source, engine: Engine, exporting: bool) -> None:
+        self.source, self.engine, self.exporting = source, engine, exporting
+        self.problems = Problems()
+        self.notes: list[str] = []
+        self.data = {str(key).strip().lower(): value for key, value in data.items()}
+        self._given = data
+
+    def table(self, kind: type[S], name: str, default: Any = None) -> S | None:
+        """None if it is absent with no default, or faulty."""
+        with self.problems.gather():
+            if (data := self.data.get(name, default)) is not None:
+                return self.source.validate(kind, data, name)
+        return None
+
+    def plan(self, weather_folder: Path | None) -> Plan:
+        with self.problems.gather():
+            self.source.validate(spec.StudyFile, {**self.data, "cities": [{}]} if self.exporting else self._given)
+        settings, design = self.table(spec.BuildingTable, "building"), self.table(spec.DesignTable, "design")
+        stages, output = self.table(spec.Stages, "stages", {}), self.table(spec.Output, "output", {})
+        economics, insulation = self.table(Economics, "economics"), self.table(spec.Insulation, "insulation")
+        comfort = self.table(spec.Comfort, "comfort", {})
+        building = space = array = None
+        if settings:
+            with self.problems.gather():
+                building = self.building(settings, output or spec.Output())
+        if isinstance(self.data.get("pcm", {}), Mapping) and (design or "design" not in self.data):
+            with self.problems.gather():
+                space = self.space(design, building)
+        if design:
+            with self.problems.gather(self.source.at("design")):
+                array = choose_array({factor: len(levels) for factor, levels in design.factors.items()}, design.array)
+        if stages and "design" not in self.data and (stages.double_layer or stages.sweep):
+            self.problems.add(f"{self.source.at('stages')}these stages start from an array. Add a [design] table.")
+        if weather_folder is None and "weather_folder" in self.data:
+            weather_folder = locate(self.data["weather_folder"], self.source.folder)
+        cities = [] if self.exporting else self.cities(economics, building, weather_folder)
+        if insulation and cities and (space is None or any(city.economics is None for city in cities)):
+            self.notes.append("Insulation is not compared: that needs added PCM, prices, loads and a whole year.")
+            insulation = None
+        if array and len(array.rows) * len(cities) > MOST_RUNS:
+            self.problems.add(f"{self.source.at('design')}needs more than the limit of {MOST_RUNS:,} runs. Split it.")
+        self.problems.raise_if_any()
+        assert settings and building and stages and comfort
+        plan = Plan(
+            name=str(self.data.get("name") or Path(self.source.label).stem).strip(),
+            building=building,
+            cities=tuple(cities),
+            space=space,
+            array=array,
+            stages=stages,
+            insulation=insulation,
+            comfort=comfort,
+            run_timeout_s=settings.run_timeout_s,
+            notes=self.notes,
+        )
+        for pcm in (pcm for design in plan.first_designs().values() for pcm in design.pcms):
+            self.notes += pcm.doubts() + thickness_doubts(pcm.thickness_mm)
+        self.notes[:] = dict.fromkeys(self.notes)
+        return plan
+
+    def building(self, settings: spec.BuildingTable, output: spec.Output) -> Building:
+        folder = self.source.folder
+        own_model = not is_template(settings.model, folder)
+        options = RunOptions(
+            steps_per_hour=settings.timesteps_per_hour,
+            period=settings.run_period,
+            free_running=settings.free_running,
+            series_by_wall=output.hourly,
+            keep_engine_files=self.exporting or (own_model if output.engine_files is None else output.engine_files),
+        )
+        building = Building(load_model(settings.model, self.engine, folder), self.engine, options)
+        if building.hvac != "none" and not building.conditioned:
+            raise InputError(f"{building.model.label}: no zone has a thermostat, so there are no loads. Add one.")
+        if building.hvac == "none" and not settings.free_running:
+            self.notes.append("The model has no HVAC, so designs are ranked by comfort and nothing is priced.")
+        self.notes += building.notes()
+        return building
+
+    def space(self, design: spec.DesignTable | None, building: Building | None) -> DesignSpace | None:
+        adds_pcm = "pcm" in self.data or design is not None
+        if building is not None:
+            with self.problems.gather():
+                self.own_pcm(building, adds_pcm)
+        if not adds_pcm:
+            return None
+        base = {str(key).strip().lower(): value for key, value in self.data.get("pcm", {}).items()}
+        space = DesignSpace(base, design.factors if design else {}, self.source)
+        if building is not None:
+            varies = "surfaces" in space.levels
+            place = self.source.at("design", "factors", "surfaces") if varies else self.source.at("pcm", "surfaces")
+            first = space.row([0] * len(space.levels)).pcms[0].surfaces
+            for selectors in map(space.selectors, space.levels["surfaces"]) if varies else [first]:
+                with self.problems.gather(place):
+                    building.envelope.walls([], building.envelope.choose(selectors))
+        return space
+
+    def own_pcm(self, building: Building, adds_pcm: bool) -> None:
+        own = building.envelope.own_pcm
+        if not own and not adds_pcm:
+            raise InputError(f"{self.source.at('pcm')}is missing, and the model has no PCM of its own. Add the table.")
+        building.envelope.walls([], own)
+        if own and adds_pcm:
+            self.notes.append("The model's own PCM is solved by pcm-cosim in every run, the baseline included.")
+        elif own and building.steps_per_hour < FINITE_DIFFERENCE_STEPS:
+            self.notes.append(
+                f"The native run takes {FINITE_DIFFERENCE_STEPS} steps an hour, as the engine's PCM solver needs. "
+                f"For a like-for-like comparison, set timesteps_per_hour = {FINITE_DIFFERENCE_STEPS}."
+            )
+
+    def cities(self, economics: Economics | None, building: Building | None, folder: Path | None) -> list[City]:
+        cities: dict[str, City] = {}
+        given = self.data.get("cities")
+        for index, data in enumerate(given[:1000] if isinstance(given, list | tuple) else ()):
+            with self.problems.gather():
+                table = self.source.validate(spec.CityTable, data, "cities", index)
+                place = self.source.at("cities", index)
+                if table.name.lower() in cities:
+                    raise InputError(f"{place}another city is named '{table.name}'. Rename one.")
+                prices = self.prices(table, place, economics, building) if building else None
+                with self.problems.gather(place):
+                    found = self.weather_file(table, folder)
+                    city = City(table.name, read_epw(found.path), f"{found.path.name} ({found.how})", prices)
+                    log.info("Weather for %s: %s", city.name, city.weather_origin)
+                    self.notes += [
+                        f"{city.name}: {note}" for note in city.weather.notes + _sized_elsewhere(building, city)
+                    ]
+                    cities[table.name.lower()] = city
+        return list(cities.values())
+
+    def weather_file(self, city: spec.CityTable, folder: Path | None) -> Found:
+        shipped = bundled_files("weather")
+        if city.weather is None:
+            point = None if city.latitude is None or city.longitude is None else (city.latitude, city.longitude)
+            return find_weather(city.name, city.station, point, folder, shipped)
+        beside = locate(city.weather, self.source.folder)
+        others = [
+            *([folder / city.weather] if folder else []),
+            *(p for p in shipped if city.weather in (p.name, p.stem)),
+        ]
+        return Found(next(filter(is_file, [beside, *others]), beside), "named in the study")
+
+    def prices(
+        self, city: spec.CityTable, place: str, general: Economics | None, building: Building
+    ) -> Economics | None:
+        if general is None or building.hvac == "none":
+            if "economics" not in self.data and building.hvac != "none":
+                self.notes.append("Nothing is priced, because the study has no [economics] table.")
+            return None
+        if building.options.period != YEAR:
+            self.notes.append("Loads are for the run period only, and nothing is priced: that needs a whole year.")
+            return None
+        prices = general.for_city(city)
+        known = in_catalogue(city.name)
+        if prices.electricity_price_per_kwh is None and known and prices.currency in (None, "USD", "$"):
+            prices = prices.model_copy(update={"electricity_price_per_kwh": known.electricity_price_per_kwh})
+            self.notes.append(
+                f"{city.name}: electricity costs the catalogue's {known.electricity_price_per_kwh} USD/kWh."
+            )
+        needed = ["electricity_price_per_kwh", *(["heating_cop", "cooling_cop"] if building.hvac == "ideal" else [])]
+        for key in needed:
+            if getattr(prices, key) is None:
+                where = place if key.startswith("electricity") else self.source.at("economics")
+                self.problems.add(f"{where}{key} is missing. Add it to the city, or to [economics].")
+        if building.hvac == "real" and (prices.heating_cop or prices.cooling_cop):
+            self.notes.append("The model has its own HVAC, so its meters are priced and the COPs are not used.")
+        return prices
+
+
+def _sized_elsewhere(building: Building | None, city: City) -> tuple[str, ...]:
+    if building is None or not building.model.all("SizingPeriod:DesignDay") or not building.model.all("Site:Location"):
+        return ()
+    site = building.model.only("Site:Location")
+    point = (site.number("latitude", 0), site.number("longitude", 0))
+    if distance_km(point, (city.weather.latitude, city.weather.longitude)) < _OTHER_CLIMATE_KM:
+        return ()
+    return (f"The model's design days and ground temperatures are those of '{site.name}', and not of this weather.",)

@@ -1,0 +1,141 @@
+"""The tables of a study file. docs/reference.md describes every key."""
+
+import datetime
+from typing import Annotated, Any, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+
+from cosim.analysis.prices import Price, Prices
+from cosim.energyplus.building import STEPS_PER_HOUR, YEAR
+from cosim.energyplus.constructions import LOCATIONS, ROUGHNESS
+from cosim.energyplus.launcher import DEFAULT_TIMEOUT_S
+from cosim.energyplus.loading import ModelSource
+from cosim.energyplus.selectors import tidy_selector
+from cosim.files.settings import Celsius, Name, OneOrMany, Section, Share, lower_keys, one_of, within
+from cosim.materials.pcm import Conductivity, Density, Material, SpecificHeat, Thickness
+
+AIMS = ("least_load", "net_present_value", "payback", "trade_off")
+
+
+def _day(value: Any) -> datetime.date:
+    try:
+        return datetime.datetime.strptime(f"2001-{value}", "%Y-%m-%d").date()
+    except ValueError:
+        raise ValueError(f'{value!r} is not a day. Write month and day, as in "07-21".') from None
+
+
+def _whole_minutes(steps: int) -> int:
+    if steps not in STEPS_PER_HOUR:
+        raise ValueError(f"{steps} does not divide an hour into whole minutes. Use one of {STEPS_PER_HOUR}.")
+    return steps
+
+
+def _model_source(value: Any) -> Any:
+    if not isinstance(value, ModelSource):
+        raise ValueError("must be a template's name, a path, or an eppy IDF object.")
+    return value
+
+
+_Day = Annotated[datetime.date, BeforeValidator(_day)]
+_Absorptance = Annotated[Share, Field(gt=0, lt=1)]
+Path = Annotated[str, BeforeValidator(str)]
+
+
+class BuildingTable(Section):
+    model: Annotated[Any, AfterValidator(_model_source)]
+    timesteps_per_hour: Annotated[int, within(1, 60), AfterValidator(_whole_minutes)] | None = None
+    run_period: tuple[_Day, _Day] = YEAR
+    free_running: bool = False
+    run_timeout_s: Annotated[float, within(0, 1e6, above=True)] = DEFAULT_TIMEOUT_S
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.run_period[1] < self.run_period[0]:
+            raise ValueError("run_period ends before it starts. Give a period within one calendar year.")
+        return self
+
+
+class CityTable(Prices):
+    name: Name
+    weather: Path | None = None
+    station: Path | None = None
+    latitude: Annotated[float, within(-90, 90)] | None = None
+    longitude: Annotated[float, within(-180, 180)] | None = None
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if (self.latitude is None) != (self.longitude is None):
+            raise ValueError("has only one of latitude and longitude. Give both.")
+        if sum(source is not None for source in (self.weather, self.station, self.latitude)) > 1:
+            raise ValueError("has more than one of weather, station and coordinates. Keep one.")
+        return self
+
+
+class Pcm(Material):
+    """A material, and where it goes."""
+
+    thickness_mm: Thickness
+    location: Annotated[str, one_of(*LOCATIONS)]
+    surfaces: Annotated[tuple[Annotated[str, AfterValidator(tidy_selector)], ...], Field(min_length=1), OneOrMany]
+    roughness: Annotated[str, one_of(*ROUGHNESS)] | None = None
+    thermal_absorptance: _Absorptance | None = None
+    solar_absorptance: Share | None = None
+    visible_absorptance: Share | None = None
+
+
+class DesignTable(Section):
+    array: str | None = None
+    factors: Annotated[
+        dict[str, Annotated[tuple[Any, ...], Field(min_length=2, max_length=100)]],
+        Field(min_length=1),
+        BeforeValidator(lower_keys),
+    ]
+
+
+class Stages(Section):
+    confirm: bool = True
+    double_layer: bool = False
+    sweep: bool = False
+    sweep_thickness_mm: Annotated[tuple[Thickness, ...], Field(min_length=1, max_length=100)] | None = None
+
+
+class Insulation(Section):
+    """By default, the glass wool of the template."""
+
+    price_per_m3: Annotated[Price, Field(gt=0)]
+    installed_cost_per_m2: Price = 0
+    conductivity_w_per_m_k: Conductivity = 0.035
+    density_kg_per_m3: Density = 40
+    specific_heat_j_per_kg_k: SpecificHeat = 1220
+
+
+class Comfort(Section):
+    low_c: Celsius = 18
+    high_c: Celsius = 28
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.high_c <= self.low_c:
+            raise ValueError("high_c is not above low_c. Swap them.")
+        return self
+
+
+class Output(Section):
+    hourly: bool = False
+    engine_files: bool | None = None  # by default, kept for the user's own model
+
+
+class StudyFile(Section):
+    """The top level. Its tables are checked one by one, so that a fault in one hides none in another."""
+
+    name: Name | None = None
+    weather_folder: Path | None = None
+    building: Any
+    cities: Annotated[tuple[Any, ...], Field(min_length=1, max_length=1000)]
+    pcm: Annotated[dict[str, Any], BeforeValidator(lower_keys)] | None = None
+    design: Any = None
+    stages: Any = None
+    economics: Any = None
+    insulation: Any = None
+    comfort: Any = None
+    output: Any = None

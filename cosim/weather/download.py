@@ -1,0 +1,68 @@
+"""Fetching a station's weather into the cache. This is the product's only use of the internet."""
+
+import http.client
+import os
+import time
+import urllib.error
+import urllib.parse
+import urllib.request
+from pathlib import Path
+
+import platformdirs
+
+from cosim.errors import InputError
+from cosim.files.text import FILE_LIMIT, unzip
+from cosim.files.writing import write_atomically
+from cosim.weather.epw import parse_epw
+from cosim.weather.stations import Station
+
+TIMEOUT_S = 15.0  # without a byte
+DEADLINE_S = 300.0  # for one whole attempt
+PAUSES_S = (0.0, 0.5, 2.0)  # before each attempt
+
+
+def cache_folder() -> Path:
+    return Path(os.environ.get("COSIM_CACHE_DIR") or platformdirs.user_cache_dir("pcm-cosim", False)) / "weather"
+
+
+def address(station: Station) -> str:
+    if mirror := os.environ.get("COSIM_WEATHER_MIRROR"):
+        return mirror.rstrip("/") + urllib.parse.urlsplit(station.url).path
+    return station.url
+
+
+def download(station: Station) -> Path:
+    """Only a whole, checked file ever reaches the cache."""
+    url = address(station)
+    reason = "COSIM_OFFLINE is set"
+    for pause in () if os.environ.get("COSIM_OFFLINE") else PAUSES_S:
+        time.sleep(pause)
+        try:
+            data = unzip(_get(url), ".epw", "the download")
+            parse_epw(data, "the download")
+        except urllib.error.HTTPError as error:
+            reason = str(error)
+            if error.code < 500 and error.code not in (408, 429):
+                break
+        except (OSError, ValueError, http.client.HTTPException, InputError) as error:
+            reason = str(getattr(error, "reason", error))
+        else:
+            path = cache_folder() / f"{station.name}.epw"
+            write_atomically(path, data)
+            return path
+    raise InputError(
+        f"the weather of {station.name} could not be fetched ({reason}). Download {url} yourself, and put it in "
+        f"{cache_folder()} or in a folder that you name with --weather-folder."
+    )
+
+
+def _get(url: str) -> bytes:
+    deadline = time.monotonic() + DEADLINE_S
+    data = bytearray()
+    request = urllib.request.Request(url, headers={"User-Agent": "pcm-cosim"})
+    with urllib.request.urlopen(request, timeout=TIMEOUT_S) as response:
+        while chunk := response.read1(1 << 16):
+            data += chunk
+            if len(data) > FILE_LIMIT or time.monotonic() > deadline:
+                raise OSError("it is too large or too slow")
+    return bytes(data)
