@@ -43,12 +43,11 @@ def load_api(engine_folder: Path) -> Any:
     return importlib.import_module("pyenergyplus.api").EnergyPlusAPI()
 
 
-def simulate(job: Job, api: Any) -> bytes:
+def simulate(job: Job, api: Any, state: Any) -> bytes:
     """Run the job in the current folder."""
     start = time.process_time()
     for name, content in {**job.files, "in.idf": job.idf.encode(), "in.epw": job.weather.encode()}.items():
         Path(name).write_bytes(content)
-    state = api.state_manager.new_state()
     api.runtime.set_console_output_status(state, False)
     live = None if job.coupling is None else _attach(job.coupling, job.hours, api, state)
     status = api.runtime.run_energyplus(state, ["-w", "in.epw", "-d", "out", "in.idf"])
@@ -108,12 +107,12 @@ def _end_with_parent() -> None:
     os._exit(1)
 
 
-def _run(job: Job, folder: Path, api: Any) -> None:
+def _run(job: Job, folder: Path, api: Any, state: Any) -> None:
     threading.Thread(target=_end_with_parent, daemon=True).start()
     gc.disable()  # a collection would touch, and so copy, every page shared with the parent
     os.chdir(folder)
     try:
-        Path(OUTCOME).write_bytes(simulate(job, api))
+        Path(OUTCOME).write_bytes(simulate(job, api, state))
     except Exception as error:
         Path(FAILURE).write_text(str(error) if isinstance(error, RunError) else repr(error), encoding="utf-8")
 
@@ -123,6 +122,7 @@ def main(engine_folder: Path, fork: bool) -> None:
     answers = os.fdopen(os.dup(1), "w", buffering=1)
     os.dup2(2, 1)  # the engine prints
     api = load_api(engine_folder)
+    state = api.state_manager.new_state()  # slow to make, and never used by this process if it forks
     for line in sys.stdin:
         folder = Path(json.loads(line))
         job = pickle.loads((folder / JOB).read_bytes())
@@ -135,7 +135,7 @@ def main(engine_folder: Path, fork: bool) -> None:
             status = 1
             try:
                 print(os.getpid(), file=answers)
-                _run(job, folder, api)
+                _run(job, folder, api, state)
                 status = 0
             finally:
                 os._exit(status)

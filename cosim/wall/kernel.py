@@ -25,8 +25,9 @@ from cosim.materials.phase import (
 PINNED = 1e15  # a film coefficient, W/m2K, that holds a face at its ambient temperature
 TOLERANCE_K = 1e-7
 FAST_ITERATIONS = 8
-CONDUCTIVITY_PASSES = 4
+CONDUCTIVITY_PASSES = 30
 CONDUCTIVITY_DRIFT = 0.05  # a step is solved again if it moved a conductivity by more than this share
+_EVEN_WEIGHT_K = 1e-4
 
 
 @dataclass(slots=True)
@@ -37,7 +38,7 @@ class Cell(Parcel):
     conductance_liquid: float = 0.0
     mass: float = 0.0  # kg/m2
 
-    conductance: float = 0.0  # as used in this step
+    conductance: float = 0.0  # at the trial state
     link: float = 0.0  # to the centre of the next cell
     sweep: float = 0.0  # upper diagonal after elimination
     change: float = 0.0  # Newton step of temperature
@@ -66,23 +67,37 @@ def face_flux(face: Face, cell: Cell, centre_temperature: float) -> float:
     return drive * cell.conductance / (face.film + cell.conductance)
 
 
-def trial_conductance(cell: Cell) -> float:
-    return cell.conductance_solid + cell.trial_fraction * (cell.conductance_liquid - cell.conductance_solid)
+def conductance_at(cell: Cell, fraction: float) -> float:
+    return cell.conductance_solid + fraction * (cell.conductance_liquid - cell.conductance_solid)
 
 
-def update_links(cells: Sequence[Cell]) -> None:
+def link_between(a: Cell, b: Cell) -> float:
+    if changes_phase(a) and a.last_knot == b.last_knot and a.conductance_solid == b.conductance_solid:
+        # Within one PCM, each cell's phase counts by how much of the temperature step lies on its side of the
+        # melting point. For a sharp one this is Kirchhoff's transform: heat reaches a front through the liquid.
+        weight_a = abs(a.trial_temperature - a.reference) + _EVEN_WEIGHT_K
+        weight_b = abs(b.trial_temperature - b.reference) + _EVEN_WEIGHT_K
+        fraction = (weight_a * a.trial_fraction + weight_b * b.trial_fraction) / (weight_a + weight_b)
+        return 0.5 * conductance_at(a, fraction)
+    return a.conductance * b.conductance / (a.conductance + b.conductance)
+
+
+def update_links(cells: Sequence[Cell]) -> bool:
+    """Bring conductances up to the trial state; true if one of them drifted."""
+    drifted = before_varies = False
     for i in range(len(cells)):
-        cells[i].conductance = trial_conductance(cells[i])
-        if i > 0:
-            before, here = cells[i - 1].conductance, cells[i].conductance
-            cells[i - 1].link = before * here / (before + here)
-
-
-def links_drifted(cells: Sequence[Cell]) -> bool:
-    for i in range(len(cells)):
-        if abs(trial_conductance(cells[i]) - cells[i].conductance) > CONDUCTIVITY_DRIFT * cells[i].conductance:
-            return True
-    return False
+        cell = cells[i]
+        varies = cell.conductance_solid != cell.conductance_liquid or cell.conductance == 0.0
+        if varies:
+            conductance = conductance_at(cell, cell.trial_fraction)
+            drifted |= abs(conductance - cell.conductance) > CONDUCTIVITY_DRIFT * conductance
+            cell.conductance = conductance
+        if i > 0 and (varies or before_varies):
+            link = link_between(cells[i - 1], cell)
+            drifted |= abs(link - cells[i - 1].link) > CONDUCTIVITY_DRIFT * link
+            cells[i - 1].link = link
+        before_varies = varies
+    return drifted
 
 
 def newton_step(cells: Sequence[Cell], outside: Face, inside: Face, dt: float) -> None:
@@ -202,10 +217,9 @@ def step_is_linear(cells: Sequence[Cell], knots: Sequence[Knot]) -> bool:
 def solve(cells: Sequence[Cell], knots: Sequence[Knot], outside: Face, inside: Face, dt: float) -> bool:
     """Find the state after ``dt`` seconds, as the cells' trial state. False if it did not converge."""
     for _ in range(CONDUCTIVITY_PASSES):
-        update_links(cells)
         if not converge(cells, knots, outside, inside, dt):
             return False
-        if not links_drifted(cells):
+        if not update_links(cells):
             break
     return True
 
@@ -229,6 +243,7 @@ def start_steady(cells: Sequence[Cell], knots: Sequence[Knot], outside_c: float,
         half = 1.0 / cells[i].conductance_solid
         reset(cells[i], knots, outside_c + (inside_c - outside_c) * (passed + half) / total)
         passed += 2.0 * half
+    update_links(cells)
 
 
 def stored_heat(cells: Sequence[Cell]) -> float:

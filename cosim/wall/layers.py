@@ -88,6 +88,9 @@ class Mesher:
         counts = [cell_count(layer, cell_size) for layer in layers]
         if sum(counts) > MOST_CELLS:
             raise InputError(f"the wall needs more than the limit of {MOST_CELLS:,} cells. Raise cell_mm.")
+        return self.slices(layers, counts)
+
+    def slices(self, layers: Sequence[Layer], counts: Sequence[int]) -> list[Cell]:
         return [self.cell(layer, count) for layer, count in zip(layers, counts, strict=True) for _ in range(count)]
 
     def cell(self, layer: Layer, count: int) -> Cell:
