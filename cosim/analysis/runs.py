@@ -78,7 +78,7 @@ def _array_rows(table: Table) -> tuple[Table, list[str]]:
         return table, []
     if not keep.any():
         raise InputError(f"{table.source}: holds only a baseline. Give the runs of an array.")
-    left_out = table.text("run")[~keep].unique() if "run" in table else []
+    left_out = list(table.text("run")[~keep].unique()) if "run" in table else []
     return table.where(keep), [f"Not part of the array, and left out: {listing(left_out, 6)}."] * bool(len(left_out))
 
 

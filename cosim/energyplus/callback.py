@@ -11,8 +11,9 @@ from typing import Any
 
 import numpy as np
 from llvmlite import binding, ir
-from numba import carray, cfunc, types
+from numba import cfunc, types
 from numba.extending import intrinsic
+from numba.np import numpy_support
 
 from cosim.energyplus import exchange
 from cosim.energyplus.coupling import Coupling
@@ -23,9 +24,9 @@ from cosim.wall import kernel
 from cosim.wall.compiling import cached, make_compilable, pack, record_type
 from cosim.wall.kernel import Cell
 
-_CALLBACK = ctypes.CFUNCTYPE(None, ctypes.c_void_p)
 _CLOCK, _WALL, _SIDE, _CELL, _KNOT, _HOUR = map(record_type, (Clock, Wall, Side, Cell, Knot, Hour))
 
+carray: Any = numpy_support.carray  # in compiled code, its items are the kernels' records
 _get_variable = types.ExternalFunction("getVariableValue", types.float64(types.voidptr, types.intc))
 _set_actuator = types.ExternalFunction("setActuatorValue", types.void(types.voidptr, types.intc, types.float64))
 _environment = types.ExternalFunction("currentEnvironmentNum", types.intc(types.voidptr))
@@ -37,13 +38,15 @@ _connect = types.ExternalFunction("cosim_connect", types.void(types.voidptr))
 _addresses = (ctypes.c_void_p * 7)()  # of the six arrays, then of their lengths
 
 
-@intrinsic  # type: ignore[untyped-decorator]
-def _address_table(typing_context: Any) -> Any:
+def _type_address_table(typing_context: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         symbol = builder.module.globals.get("cosim_addresses")
         return symbol or ir.GlobalVariable(builder.module, context.get_value_type(types.voidptr), "cosim_addresses")
 
     return types.CPointer(types.voidptr)(), generate
+
+
+_address_table: Any = intrinsic(_type_address_table)
 
 
 def _entry_point(source_digest: str) -> Callable[[Any], None]:
@@ -82,26 +85,18 @@ def _entry_point(source_digest: str) -> Callable[[Any], None]:
 
 
 _attached: list["LiveCoupling"] = []
-
-
-@_CALLBACK
-def _on_connect(state: int) -> None:
-    _attached[0].connect(state)
+_on_connect = ctypes.CFUNCTYPE(None, ctypes.c_void_p)(lambda state: _attached[0].connect(state))
 
 
 @functools.cache
-def load(api: Any) -> int:
-    """Bind the symbols to this engine, compile or load the callback, and return its address."""
+def load(api: Any) -> Any:
+    """Bind the symbols to this engine, and compile or load the callback."""
     for function in (_get_variable, _set_actuator, _environment, _kind, _warming_up, _stop):
         binding.add_symbol(function.symbol, ctypes.cast(getattr(api.api, function.symbol), ctypes.c_void_p).value)
     binding.add_symbol(_connect.symbol, ctypes.cast(_on_connect, ctypes.c_void_p).value)
     binding.add_symbol("cosim_addresses", ctypes.addressof(_addresses))
     entry_point = _entry_point(make_compilable(phase, kernel, exchange))
-    _keep_alive.append(cached(functools.partial(cfunc, types.void(types.voidptr)), entry_point))
-    return int(_keep_alive[0].address)
-
-
-_keep_alive: list[Any] = []
+    return cached(functools.partial(cfunc, types.void(types.voidptr)), entry_point)
 
 
 class LiveCoupling:
@@ -126,7 +121,7 @@ class LiveCoupling:
         _attached[:] = [self]
         register = api.api.callbackEndOfZoneTimeStepBeforeZoneReporting
         register.argtypes = [ctypes.c_void_p, ctypes.c_void_p]  # the Python API would insist on a Python function
-        register(state, load(api))
+        register(state, load(api).address)
 
     def connect(self, state: int) -> None:
         try:

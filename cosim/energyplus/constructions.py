@@ -7,9 +7,8 @@ from typing import Any
 from cosim.energyplus import native
 from cosim.energyplus.idf import Item, Model
 from cosim.errors import InputError, suggest
-from cosim.wall.layers import Gap, Layer, PcmLayer, Solid, halved
+from cosim.wall.layers import Gap, Layer, PcmLayer, Solid, insert
 
-LOCATIONS = ("L1", "L2", "L3", "L4", "L5")
 ROUGHNESS = ("VeryRough", "Rough", "MediumRough", "MediumSmooth", "Smooth", "VerySmooth")
 OPAQUE_MATERIALS = ("Material", "Material:NoMass", "Material:AirGap")
 
@@ -46,12 +45,7 @@ class Assembly:
         return Assembly(self.layers[::-1], self.inside, self.outside)
 
     def with_added(self, additions: Sequence[Addition]) -> "Assembly":
-        """Additions at one location keep their order, from the outside to the inside."""
-        at = {location: [a for a in additions if a.location == location] for location in LOCATIONS}
-        index = max(range(len(self.layers)), key=lambda i: self.layers[i].resistance)
-        insulation = self.layers[index]
-        middle = [halved(insulation), *at["L3"], halved(insulation)] if at["L3"] else [insulation]
-        stack = [*at["L1"], *self.layers[:index], *at["L2"], *middle, *at["L4"], *self.layers[index + 1 :], *at["L5"]]
+        stack = insert(self.layers, [(addition.location, addition) for addition in additions])
         outside, inside = (
             replace(finish, **part.finish) if isinstance(part, Addition) else finish
             for finish, part in ((self.outside, stack[0]), (self.inside, stack[-1]))

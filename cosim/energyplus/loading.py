@@ -93,20 +93,30 @@ def _epjson_to_idf(text: str, label: str, engine: Engine) -> str:
         try:
             document = idfkit.load_epjson(str(copy), (*engine.version, 0))
             faults = [str(fault) for fault in idfkit.validate_document(document, check_references=False).errors]
-            schema = idfkit.get_schema((*engine.version, 0))
-            for item in document.all_objects:  # an IDF has no place for a misspelt field, which would vanish
-                known = next(iter(schema[item.obj_type]["patternProperties"].values()))["properties"]
-                faults += [
-                    f"{item.obj_type} '{item.name}' has no field '{name}'"
-                    for name in item.data
-                    if name not in known and not name.startswith("idf_")
-                ]
+            faults += _unknown_fields(data, engine)
             converted = idfkit.write_idf(document, ordering="source")
         except Exception as error:  # idfkit trusts the shape of the JSON, and fails in many ways if it is wrong
             faults = [repr(error)]
     if faults:
         raise InputError(*(f"{label}: {fault}. Correct the model." for fault in faults[:10]))
     return converted
+
+
+def _unknown_fields(data: dict[str, Any], engine: Engine) -> list[str]:
+    """An IDF has no place for a misspelt field or object, which would vanish without a word."""
+    schema = idfkit.get_schema((*engine.version, 0))
+    faults = []
+    for kind, objects in data.items():
+        if (known := schema.get_inner_schema(kind)) is None:
+            faults.append(f"'{kind}' is not an object of this version")
+            continue
+        faults += [
+            f"{kind} '{name}' has no field '{field}'"
+            for name, fields in objects.items()
+            for field in fields
+            if field not in known["properties"] and not field.startswith("idf_")
+        ]
+    return faults
 
 
 def _expand_templates(model: Model, engine: Engine) -> Model:

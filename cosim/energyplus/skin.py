@@ -8,6 +8,7 @@ from cosim.energyplus.coupling import Coupling, Port
 from cosim.energyplus.envelope import SolvedWall
 from cosim.energyplus.exchange import Clock, Side, Wall
 from cosim.energyplus.idf import Item, Model
+from cosim.energyplus.mirror import spell_out
 from cosim.energyplus.obstacles import algorithm_objects
 from cosim.energyplus.surfaces import OUTDOORS, Surface
 from cosim.wall.layers import Mesher, one_step_response
@@ -57,7 +58,8 @@ def couple(
 class _Editor:
     def __init__(self, model: Model, dt: float) -> None:
         self.model, self.dt = model, dt
-        self.changes: dict[Item, Item | None] = {}
+        self.changes: dict[Item, Item] = {}
+        self._backs: dict[Surface, Item] = {}
         self.added = [model.new("ScheduleTypeLimits", _LIMITS)]
         self._other_algorithms = bool(algorithm_objects(model))
 
@@ -75,6 +77,11 @@ class _Editor:
         ]
         inner = self.add("Schedule:Constant", f"{name} inside source", _LIMITS, 0)
         outer = self.add("Schedule:Constant", f"{name} outside source", _LIMITS, 0) if outside.balanced else ""
+        if wall.back and (wall.back.implied or wall.surface.implied):
+            front, back = sorted((wall.surface, wall.back), key=lambda surface: surface.implied)
+            changes, (self._backs[back], *openings) = spell_out(self.model, front, back)
+            self.changes |= changes
+            self.added += openings
         self.dress(wall.surface, f"{name} skin", layers, inner, "" if wall.back else outer)
         if wall.back:
             self.dress(wall.back, f"{name} skin mirrored", layers[::-1], outer, "")
@@ -98,8 +105,10 @@ class _Editor:
         if self._other_algorithms:
             kind = "SurfaceProperty:HeatTransferAlgorithm:Construction"
             self.add(kind, construction, "ConductionTransferFunction", construction)
-        if not surface.implied:  # for an implied surface, the engine finds the mirrored construction itself
-            self.changes[surface.item] = surface.item.changed(construction_name=construction)
+        if surface.implied:
+            self.added.append(self._backs[surface].changed(construction_name=construction))
+        else:
+            self.changes[surface.item] = self.changes.get(surface.item, surface.item).changed(construction_name=construction)
         for sun in self.model.all("SurfaceProperty:SolarIncidentInside"):
             if (sun.word("surface_name"), sun.word("construction_name")) == (
                 surface.name.lower(),

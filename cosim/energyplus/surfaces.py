@@ -29,7 +29,7 @@ _TYPES = {
     "Floor:Interzone": ("floor", INTERZONE),
     "InternalMass": ("internal_mass", ADIABATIC),
 }
-_OPENINGS = (
+OPENINGS = (
     "FenestrationSurface:Detailed",
     *(kind + side for kind in ("Window", "Door", "GlazedDoor") for side in ("", ":Interzone")),
 )
@@ -76,6 +76,13 @@ def zone_multipliers(model: Model) -> dict[str, float]:
     return multipliers
 
 
+def is_relative(rules: Item, item: Item) -> bool:
+    """Whether a surface is given in its zone's coordinates."""
+    if "number_of_vertices" in item.names:
+        return rules.word("coordinate_system") == "relative"
+    return rules.word("rectangular_surface_coordinate_system") in ("", "relative")
+
+
 def _polygon(item: Item) -> Polygon3D:
     vertices = item.groups(3, after="number_of_vertices")
     if len(vertices) < 3:
@@ -102,7 +109,7 @@ class _Reader:
         self.appendix_g = model.only("Compliance:Building").number("building_rotation_for_appendix_g", 0)
         self.open_area: dict[str, float] = defaultdict(float)
         frames = model.by_name("WindowProperty:FrameAndDivider")
-        for opening in model.all(*_OPENINGS):
+        for opening in model.all(*OPENINGS):
             area, perimeter = _area_and_perimeter(opening)
             frame = frames.get(opening.word("frame_and_divider_name"))
             width = frame.number("frame_width", 0) if frame else 0.0
@@ -160,10 +167,8 @@ class _Reader:
     def azimuth(self, item: Item, zone: Item) -> float:
         if "number_of_vertices" in item.names:
             azimuth = _polygon(item).azimuth + (180 if self.rules.word("vertex_entry_direction") == "clockwise" else 0)
-            relative = self.rules.word("coordinate_system") == "relative"
         else:
             azimuth = item.number("azimuth_angle", 0)
-            relative = self.rules.word("rectangular_surface_coordinate_system") in ("", "relative")
-        if relative:  # the engine ignores both north axes for world coordinates
+        if is_relative(self.rules, item):  # the engine ignores both north axes for world coordinates
             azimuth += self.north_axis + zone.number("direction_of_relative_north", 0)
         return round(azimuth + self.appendix_g, 6) % 360

@@ -115,7 +115,9 @@ def output_folder(path: Path, kind: str) -> Iterator[OutputFolder]:
     except OSError as error:
         raise InputError(f"{path}: cannot be used for results ({error.strerror}). Choose another folder.") from None
     try:
-        manifest = read_manifest(path) if (path / MANIFEST).exists() else {"kind": kind, "files": []}
+        manifest: dict[str, Any] = {"kind": kind, "files": []}
+        if (path / MANIFEST).exists():
+            manifest = read_manifest(path)
         if manifest["kind"] != kind:
             raise InputError(f"{path}: holds results of another kind ({manifest['kind']}). Choose another folder.")
         for leftover in path.rglob(f".*{_PARTIAL}"):

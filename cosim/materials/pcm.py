@@ -7,7 +7,7 @@ from typing import Annotated, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from cosim.files.settings import Celsius, Section, Share, one_of, within
-from cosim.materials import curves, phase
+from cosim.materials import composite, curves, phase
 
 RULES = {"none": phase.NONE, "track": phase.TRACK, "switch": phase.SWITCH, "scale": phase.SCALE}
 
@@ -18,8 +18,21 @@ Thickness = Annotated[float, within(0, 5000, "Give millimetres.", above=True)]
 CurveTable = Annotated[tuple[tuple[Celsius, Share], ...], Field(max_length=100_000), AfterValidator(curves.table)]
 
 
+class Ordinary(Section):
+    """A material that does not change phase."""
+
+    conductivity_w_per_m_k: Conductivity
+    density_kg_per_m3: Density
+    specific_heat_j_per_kg_k: SpecificHeat
+
+
 class Material(Section):
-    """A PCM. Its curves are a ramp (``melting_temperature_c``, ``melting_range_k``) or tables."""
+    """A PCM. Its curves are a ramp (``melting_temperature_c``, ``melting_range_k``) or tables.
+
+    With a ``matrix`` and a fraction it is a composite: the keys describe the PCM, and the properties the mix.
+    """
+
+    material: str | None = None  # the name that the other keys came from
 
     melting_temperature_c: Celsius | None = None
     melting_range_k: Annotated[float, within(0, 100)] | None = None
@@ -36,21 +49,55 @@ class Material(Section):
     conductivity_solid_w_per_m_k: Conductivity | None = None
     conductivity_liquid_w_per_m_k: Conductivity | None = None
 
+    matrix: Ordinary | None = None
+    volume_fraction: Annotated[Share, Field(gt=0)] | None = None
+    mass_fraction: Annotated[Share, Field(gt=0)] | None = None
+
     @model_validator(mode="after")
     def _check_whole(self) -> Self:
+        if (self.volume_fraction is not None) + (self.mass_fraction is not None) != (self.matrix is not None):
+            raise ValueError("a composite needs a matrix and one of volume_fraction and mass_fraction. Give both.")
         _ = self.conductivities
         self._check_enthalpy_rises()
         return self
 
     @property
+    def volume_share(self) -> float:
+        """Of the PCM in the mix."""
+        if self.matrix is None or self.mass_fraction is None:
+            return self.volume_fraction or 1.0
+        return composite.volume_fraction(self.mass_fraction, self.density_kg_per_m3, self.matrix.density_kg_per_m3)
+
+    @property
+    def pcm_per_m3(self) -> float:
+        """kg of the PCM itself."""
+        return self.volume_share * self.density_kg_per_m3
+
+    @property
+    def density(self) -> float:
+        """kg/m3"""
+        return self.pcm_per_m3 + (1 - self.volume_share) * (self.matrix.density_kg_per_m3 if self.matrix else 0)
+
+    @property
+    def latent_heat(self) -> float:
+        """J/kg"""
+        return 1000 * self.latent_heat_kj_per_kg * (self.pcm_per_m3 / self.density)
+
+    @property
     def specific_heats(self) -> tuple[float, float]:
         """Solid and liquid, J/kgK."""
-        return self._by_phase("specific_heat", "j_per_kg_k")
+        share, other = self.pcm_per_m3 / self.density, self.matrix.specific_heat_j_per_kg_k if self.matrix else 0
+        solid, liquid = (share * own + (1 - share) * other for own in self._by_phase("specific_heat", "j_per_kg_k"))
+        return solid, liquid
 
     @property
     def conductivities(self) -> tuple[float, float]:
         """Solid and liquid, W/mK."""
-        return self._by_phase("conductivity", "w_per_m_k")
+        solid, liquid = (
+            composite.maxwell(own, self.matrix.conductivity_w_per_m_k, self.volume_share) if self.matrix else own
+            for own in self._by_phase("conductivity", "w_per_m_k")
+        )
+        return solid, liquid
 
     def _by_phase(self, quantity: str, unit: str) -> tuple[float, float]:
         both = getattr(self, f"{quantity}_{unit}")
@@ -91,7 +138,7 @@ class Material(Section):
         for low, high in pairwise(self.curves.knots):
             rise = max(high.melting - low.melting, high.freezing - low.freezing)
             offsets = (low.temperature - self.curves.reference_c, high.temperature - self.curves.reference_c)
-            latent = 1000 * self.latent_heat_kj_per_kg + min((liquid - solid) * offset for offset in offsets)
+            latent = self.latent_heat + min((liquid - solid) * offset for offset in offsets)
             if rise * latent + min(solid, liquid) * (high.temperature - low.temperature) <= 0:
                 raise ValueError(
                     f"with so little latent heat, the two specific heats make enthalpy fall near {low.temperature:g} "

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import matplotlib as mpl
+from cycler import cycler
 from matplotlib.figure import Figure
 
 BLUE, ORANGE, GREEN, GREY, INK = "#2166ac", "#d95f02", "#1b7837", "#9aa0a6", "#202124"
@@ -20,7 +21,7 @@ _STYLE: Any = {
     "axes.spines.right": False,
     "axes.titlesize": 10,
     "axes.formatter.useoffset": False,
-    "axes.prop_cycle": mpl.cycler(color=[BLUE, ORANGE, GREEN, "#762a83", "#b2182b", "#5f6368"]),
+    "axes.prop_cycle": cycler(color=[BLUE, ORANGE, GREEN, "#762a83", "#b2182b", "#5f6368"]),
     "legend.frameon": False,
 }
 

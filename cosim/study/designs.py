@@ -51,9 +51,10 @@ _PLACES = {
 
 
 def describe(pcm: Pcm) -> str:
+    mixed = f"a composite with {100 * pcm.volume_share:.3g} % by volume of " if pcm.matrix else ""
     spread = f" over {pcm.melting_range_k:.3g} K" if pcm.melting_range_k else ""
     return (
-        f"{pcm.thickness_mm:.3g} mm of PCM melting at {pcm.curves.reference_c:.3g} °C{spread}, "
+        f"{pcm.thickness_mm:.3g} mm of {mixed}{pcm.material or 'PCM'} melting at {pcm.curves.reference_c:.3g} °C{spread}, "
         f"{pcm.latent_heat_kj_per_kg:.3g} kJ/kg, {_PLACES[pcm.location]} of: {listing(pcm.surfaces)}"
     )
 
@@ -82,6 +83,9 @@ class DesignSpace:
     def pcm(self, values: Mapping[str, Any]) -> Pcm:
         try:
             return Pcm.model_validate(combine(self._base, values, folder=self._source.folder))
+        except InputError as error:  # from a named material
+            place = self._at([next((key for key in ("material", "matrix") if key in values), "material")], values)
+            raise InputError(*(place + problem for problem in error.problems)) from None
         except ValidationError as error:
             raise InputError(
                 *(self._at(fault["loc"], values) + explain(Pcm, fault) for fault in error.errors())
@@ -117,4 +121,6 @@ def _level(factor: str, given: Any, pcm: Pcm) -> Level:
         return "+".join(value)
     if isinstance(value, int | float):
         return plain(value)
-    return value if isinstance(value, str) else json.dumps(given, default=str)
+    if isinstance(given, str):
+        return value if isinstance(value, str) else given
+    return json.dumps(given, default=str)

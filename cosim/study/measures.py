@@ -56,7 +56,7 @@ def measure(plan: Plan, city: City, outcome: Outcome, walls: Sequence[SolvedWall
         columns = _comfort(plan, hourly["operative_c"], areas)
     else:
         loads = {f"{load}_kwh_per_m2": hourly[load] / areas.sum() for load in ("heating", "cooling")}
-        monthly = {name: np.bincount(hourly["month"] - 1, values, 12) for name, values in loads.items()}
+        monthly = {name: np.bincount(hourly["month"] - 1, values, 12).astype(float) for name, values in loads.items()}
         columns = {name: float(values.sum()) for name, values in loads.items()}
         columns["total_kwh_per_m2"] = sum(columns.values())
         columns |= {f"peak_{load}_kw": float(hourly[load].max()) for load in ("heating", "cooling")}

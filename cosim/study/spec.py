@@ -7,12 +7,13 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from cosim.analysis.prices import Price, Prices
 from cosim.energyplus.building import STEPS_PER_HOUR, YEAR
-from cosim.energyplus.constructions import LOCATIONS, ROUGHNESS
+from cosim.energyplus.constructions import ROUGHNESS
 from cosim.energyplus.launcher import DEFAULT_TIMEOUT_S
 from cosim.energyplus.loading import ModelSource
 from cosim.energyplus.selectors import tidy_selector
 from cosim.files.settings import Celsius, Name, OneOrMany, Section, Share, lower_keys, one_of, within
 from cosim.materials.pcm import Conductivity, Density, Material, SpecificHeat, Thickness
+from cosim.wall.layers import LOCATIONS
 
 AIMS = ("least_load", "net_present_value", "payback", "trade_off")
 

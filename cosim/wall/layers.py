@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import TypeVar
 
 from cosim.errors import InputError
 from cosim.materials.pcm import RULES, Material
@@ -10,6 +11,8 @@ from cosim.materials.phase import Knot
 from cosim.wall import kernel
 from cosim.wall.kernel import Cell, Face
 
+T = TypeVar("T")
+LOCATIONS = ("L1", "L2", "L3", "L4", "L5")
 MOST_CELLS = 20_000
 _MESH_TIME_S = 600.0  # cells are half as thick as heat diffuses in this time
 _PCM_CELL_M = 0.0025
@@ -48,12 +51,12 @@ class PcmLayer:
 
     @property
     def mass(self) -> float:
-        """kg/m2"""
-        return self.thickness * self.material.density_kg_per_m3
+        """kg/m2 of the PCM itself, without any matrix."""
+        return self.thickness * self.material.pcm_per_m3
 
     def without_latent_heat(self) -> Solid:
         m = self.material
-        return Solid(self.thickness, m.conductivities[0], m.density_kg_per_m3, m.specific_heats[0])
+        return Solid(self.thickness, m.conductivities[0], m.density, m.specific_heats[0])
 
 
 Layer = Solid | Gap | PcmLayer
@@ -61,6 +64,15 @@ Layer = Solid | Gap | PcmLayer
 
 def halved(layer: Layer) -> Layer:
     return Gap(layer.resistance / 2) if isinstance(layer, Gap) else replace(layer, thickness=layer.thickness / 2)
+
+
+def insert(layers: Sequence[Layer], added: Sequence[tuple[str, T]]) -> list[Layer | T]:
+    """Put things at the locations L1 to L5. Those at one location keep their order, from the outside in."""
+    at = {location: [thing for where, thing in added if where == location] for location in LOCATIONS}
+    index = max(range(len(layers)), key=lambda i: layers[i].resistance)
+    insulation = layers[index]
+    middle = [halved(insulation), *at["L3"], halved(insulation)] if at["L3"] else [insulation]
+    return [*at["L1"], *layers[:index], *at["L2"], *middle, *at["L4"], *layers[index + 1 :], *at["L5"]]
 
 
 def cell_count(layer: Layer, cell_size: float | None = None) -> int:
@@ -112,14 +124,14 @@ class Mesher:
             self._first_knot[id(material)] = material, len(self.knots)
             self.knots.extend(material.curves.knots)
         first_knot = self._first_knot[id(material)][1]
-        mass = material.density_kg_per_m3 * width
+        mass = material.density * width
         return Cell(
-            mass=mass,
+            mass=material.pcm_per_m3 * width,
             capacity_solid=mass * material.specific_heats[0],
             capacity_liquid=mass * material.specific_heats[1],
             conductance_solid=2 * material.conductivities[0] / width,
             conductance_liquid=2 * material.conductivities[1] / width,
-            latent=mass * 1000 * material.latent_heat_kj_per_kg,
+            latent=mass * material.latent_heat,
             reference=material.curves.reference_c,
             rule=RULES[material.hysteresis_model],
             first_knot=first_knot,

@@ -1,0 +1,142 @@
+"""Measurements to curves of liquid fraction. docs/materials.md states the rules; every change leaves a note."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.optimize import isotonic_regression
+
+from cosim.errors import InputError
+from cosim.materials import curves
+
+Floats = NDArray[np.float64]
+Points = tuple[Floats, Floats]  # temperatures, and a value at each
+MELTING, FREEZING = "melting", "freezing"
+_END_SHARE = 0.15  # of the temperature span at each end, taken to be all solid or all liquid
+_NOTICEABLE = 5e-4  # in liquid fraction
+_BEYOND_MENDING = 0.25
+
+
+@dataclass(frozen=True)
+class Step:
+    """One step of an ASTM C1784 run."""
+
+    run: str
+    start_c: float
+    end_c: float
+    change_kj_per_kg: float
+
+
+def merge_steps(steps: list[Step]) -> dict[str, Points]:
+    """Cumulative enthalpy, kJ/kg, of each branch.
+
+    The first melting run starts at zero, and the first freezing run on that one. A later run starts on the first
+    run of its branch, by interpolation.
+    """
+    runs: list[list[Step]] = []
+    for step in steps:
+        if step.start_c == step.end_c or (step.end_c - step.start_c) * step.change_kj_per_kg < 0:
+            raise InputError(
+                f"the step from {step.start_c:g} to {step.end_c:g} C takes in {step.change_kj_per_kg:g} kJ/kg. "
+                "A step must change the temperature, and its heat is negative when it cools."
+            )
+        last = runs[-1][-1] if runs else None
+        if last is None or last.run != step.run or _branch(last) != _branch(step) or abs(last.end_c - step.start_c) > 0.2:
+            runs.append([])
+        runs[-1].append(step)
+    found: dict[str, list[Points]] = {MELTING: [], FREEZING: []}
+    for run in sorted(runs, key=lambda run: _branch(run[0]) != MELTING):
+        branch, start = _branch(run[0]), 0.0
+        if earlier := found[branch] or found[MELTING]:
+            temperatures, enthalpies = in_order(earlier[0])
+            if not temperatures[0] - 0.2 <= run[0].start_c <= temperatures[-1] + 0.2:
+                raise InputError(
+                    f"the {branch} run from {run[0].start_c:g} C starts outside the first run ({temperatures[0]:g} to "
+                    f"{temperatures[-1]:g} C), so the two cannot be joined. Put the widest run first."
+                )
+            start = float(np.interp(run[0].start_c, temperatures, enthalpies))
+        changes = [start, *(step.change_kj_per_kg for step in run)]
+        found[branch].append((np.array([run[0].start_c, *(step.end_c for step in run)]), np.cumsum(changes)))
+    return {
+        branch: in_order((np.concatenate([t for t, _ in parts]), np.concatenate([h for _, h in parts])))
+        for branch, parts in found.items()
+        if parts
+    }
+
+
+def _branch(step: Step) -> str:
+    return MELTING if step.end_c > step.start_c else FREEZING
+
+
+def in_order(points: Points) -> Points:
+    order = np.lexsort(points[::-1])
+    return points[0][order], points[1][order]
+
+
+def plate_heat(seconds: Floats, flux: Floats) -> float:
+    """J/m2 through both plates in one step, less the steady leak that is left at its end (Biswas et al., equation 1).
+
+    Each reading is the mean of the block of time that ends there; the step began at time zero.
+    """
+    if len(flux) < 4 or np.any(np.diff(seconds, prepend=0) < 0):
+        raise InputError("a step needs at least four readings, with time_s rising from the start of that step.")
+    leak = flux[-max(1, min(len(flux) // 10, 10)) :].mean()
+    return float((flux - leak) @ np.diff(seconds, prepend=0))
+
+
+def dsc_enthalpy(temperatures: Floats, heat_flow: Floats, seconds: Floats) -> Points:
+    """kJ/kg from W/g along one scan. Whichever way the instrument counts, enthalpy rises with temperature."""
+    enthalpy = np.append(0, np.cumsum((heat_flow[1:] + heat_flow[:-1]) / 2 * np.diff(seconds)))
+    return in_order((temperatures, enthalpy * np.sign(enthalpy[-1] * (temperatures[-1] - temperatures[0]))))
+
+
+@dataclass(frozen=True)
+class Split:
+    """Enthalpy as sensible and latent heat."""
+
+    curve: curves.Curve
+    solid_kj_per_kg_k: float
+    liquid_kj_per_kg_k: float
+    latent_kj_per_kg: float
+
+
+def split_enthalpy(points: Points, branch: str, notes: list[str]) -> Split:
+    """The liquid fraction is how far the enthalpy has come from the solid's straight line to the liquid's."""
+    temperatures, enthalpies = points
+    distinct = np.unique(temperatures)
+    if len(distinct) < 4 and len(temperatures) < 4 or len(distinct) < 3:
+        raise InputError(f"the {branch} curve needs at least two points in the solid and two in the liquid.")
+    reach = _END_SHARE * (distinct[-1] - distinct[0])
+    lines = []
+    for order in (slice(None), slice(None, None, -1)):
+        t, h = temperatures[order], enthalpies[order]
+        count = max(int(np.sum(np.abs(t - t[0]) <= reach)), int(np.argmax(t != t[0])) + 1)
+        lines.append(np.polynomial.Polynomial.fit(t[:count], h[:count], 1).convert(domain=(-1, 1)))
+    solid, liquid = lines
+    gap = liquid(temperatures) - solid(temperatures)
+    if not gap.min() > 1e-6 * np.ptp(enthalpies):
+        raise InputError(
+            f"the {branch} curve shows no whole transition between {distinct[0]:g} and {distinct[-1]:g} C. "
+            "Give data that starts in the solid and ends in the liquid."
+        )
+    curve = mend_fractions((temperatures, (enthalpies - solid(temperatures)) / gap), branch, notes)
+    middle = curves.mean_temperature(curve)
+    return Split(curve, *(float(line(1) - line(0)) for line in lines), float(liquid(middle) - solid(middle)))
+
+
+def mend_fractions(points: Points, branch: str, notes: list[str]) -> curves.Curve:
+    """The nearest rising curve, by least squares, stretched to run from exactly 0 to exactly 1."""
+    temperatures, given = points
+    fractions = np.clip(isotonic_regression(given).x, 0, 1)
+    if fractions[-1] > fractions[0]:
+        fractions = (fractions - fractions[0]) / (fractions[-1] - fractions[0])
+    change = float(np.abs(fractions - given).max())
+    if change > _BEYOND_MENDING or fractions[-1] == fractions[0]:
+        raise InputError(
+            f"the {branch} curve is too far from one that rises from 0 to 1 to be mended (it runs from {given[0]:.3g} "
+            f"to {given[-1]:.3g}). Give a liquid fraction, not a percentage or a solid fraction, over the whole transition."
+        )
+    if change >= _NOTICEABLE:
+        notes.append(f"The {branch} curve was made to rise from 0 to 1, by changes of up to {change:.3f}.")
+    first, last = np.flatnonzero(fractions == 0)[-1], np.flatnonzero(fractions == 1)[0]
+    return tuple(zip(temperatures[first : last + 1].tolist(), fractions[first : last + 1].tolist(), strict=True))
