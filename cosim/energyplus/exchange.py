@@ -17,7 +17,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from cosim.materials.phase import Knot
-from cosim.wall.kernel import PINNED, Cell, Face, advance, liquid_fraction, solve, start_steady, stored_heat
+from cosim.wall.kernel import PINNED, Cell, Face, advance, liquid_fraction, look_back, solve, start_steady
 
 WEATHER_RUN = 3  # the engine's kind of simulation for a run period
 NOT_CONVERGED, NOT_CONNECTED = 1, 2
@@ -110,7 +110,7 @@ def heat_taken(side: Side) -> float:
 
 def account(wall: Wall, cells: Sequence[Cell], outside: Side, inside: Side, dt: float, counted: bool) -> None:
     fraction = liquid_fraction(cells)
-    wall.stored = stored_heat(cells)
+    wall.stored = look_back(cells)
     if counted:
         wall.heat_taken += dt * (heat_taken(outside) + heat_taken(inside))
         wall.fraction_travelled += abs(fraction - wall.fraction)

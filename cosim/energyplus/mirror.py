@@ -35,7 +35,10 @@ def spell_out(model: Model, front: Surface, back: Surface) -> tuple[dict[Item, I
 
     constructions = model.by_name("Construction")
     for opening in model.all(*OPENINGS):
-        if opening.word("building_surface_name") == front.name.lower() and "outside_boundary_condition_object" in opening.names:
+        if (
+            opening.word("building_surface_name") == front.name.lower()
+            and "outside_boundary_condition_object" in opening.names
+        ):
             name, construction = f"iz-{opening.name}", opening.text("construction_name")
             if layered := constructions.get(construction.lower()):
                 construction = f"{name} mirrored"
@@ -72,7 +75,9 @@ class _Frames:
 
     def turned(self, item: Item, base: Item | None = None) -> Item:
         if "number_of_vertices" in item.names:
-            points = [self.moved(Vector3D(*vertex), item) for vertex in item.groups(3, after="number_of_vertices")][::-1]
+            points = [self.moved(Vector3D(*vertex), item) for vertex in item.groups(3, after="number_of_vertices")][
+                ::-1
+            ]
             points = points if self._starts_upright else points[-2:] + points[:-2]
             head = item.values[: item.names.index("number_of_vertices") + 1]
             return Item(item.kind, (*head, *(str(x) for point in points for x in point)), item.version, item.origin)

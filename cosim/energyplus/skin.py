@@ -11,6 +11,8 @@ from cosim.energyplus.idf import Item, Model
 from cosim.energyplus.mirror import spell_out
 from cosim.energyplus.obstacles import algorithm_objects
 from cosim.energyplus.surfaces import OUTDOORS, Surface
+from cosim.materials.phase import changes_phase
+from cosim.wall.kernel import BDF2_CAPACITY
 from cosim.wall.layers import Mesher, one_step_response
 
 # How a face's surroundings are expected to answer a change of its temperature, W/m2K. Only the prediction uses them.
@@ -32,6 +34,9 @@ def couple(
     area, mass = sum(wall.area_m2 for wall in walls), sum(wall.pcm_mass_kg for wall in walls)
     for index, wall in enumerate(walls):
         cells = mesher.cells(wall.assembly.layers)
+        for cell in cells:
+            if not changes_phase(cell):  # second order in time, so as not to differ from the engine's baseline
+                cell.capacity_solid = cell.capacity_liquid = BDF2_CAPACITY * cell.capacity_solid
         transmittance, *admittances = one_step_response(cells, dt)
         conductance = min(transmittance, _MOST_CONDUCTANCE)
         # The skin takes as much heat in one step as the wall does without latent heat. Any more could be unstable.
@@ -108,7 +113,9 @@ class _Editor:
         if surface.implied:
             self.added.append(self._backs[surface].changed(construction_name=construction))
         else:
-            self.changes[surface.item] = self.changes.get(surface.item, surface.item).changed(construction_name=construction)
+            self.changes[surface.item] = self.changes.get(surface.item, surface.item).changed(
+                construction_name=construction
+            )
         for sun in self.model.all("SurfaceProperty:SolarIncidentInside"):
             if (sun.word("surface_name"), sun.word("construction_name")) == (
                 surface.name.lower(),

@@ -35,7 +35,13 @@ _PROPERTY_COLUMNS = {
     "k_solid_w_mk": ("conductivity_solid_w_per_m_k", 1),
     "k_liquid_w_mk": ("conductivity_liquid_w_per_m_k", 1),
 }
-_BRANCHES = {"melting": MELTING, "heating": MELTING, "freezing": FREEZING, "cooling": FREEZING, "solidification": FREEZING}
+_BRANCHES = {
+    "melting": MELTING,
+    "heating": MELTING,
+    "freezing": FREEZING,
+    "cooling": FREEZING,
+    "solidification": FREEZING,
+}
 _UNCLOSED = 0.02  # of the latent heat
 
 
@@ -76,7 +82,9 @@ def import_table(
             raise InputError(f"{table.source}: has no material '{name}'. {suggest(name, names)}")
         parts = {each: table.where(table.text("name") == each) for each in ([name] if name else names)}
     settings = Source("--set")
-    apparatus = settings.validate(Apparatus, {key: value for key, value in given.items() if key in Apparatus.model_fields})
+    apparatus = settings.validate(
+        Apparatus, {key: value for key, value in given.items() if key in Apparatus.model_fields}
+    )
     given = {key: value for key, value in given.items() if key not in Apparatus.model_fields}
     problems, materials = Problems(), []
     for each, part in parts.items():
@@ -111,7 +119,9 @@ def _import_one(name: str, table: Table, apparatus: Apparatus, stated: list[Mapp
         if "melting_curve" not in keys:
             raise InputError("has no melting curve. Add the data of a heating run.")
     except InputError as error:
-        raise InputError(*(p if p.startswith(table.source) else f"{table.source}, {name}: {p}" for p in error.problems)) from None
+        raise InputError(
+            *(p if p.startswith(table.source) else f"{table.source}, {name}: {p}" for p in error.problems)
+        ) from None
     if "freezing_curve" not in keys:
         notes.append("There is no freezing curve, so it freezes along its melting curve unless you set hysteresis_k.")
     keys = combine(keys, *stated, folder=folder)
@@ -130,7 +140,9 @@ def _parts(table: Table) -> dict[str, Table]:
     if "branch" in table:
         words = table.text("branch").str.lower()
         if len(unknown := words[~words.isin(_BRANCHES)]):
-            raise InputError(f"{table.source}, line {unknown.index[0]}: {unknown.iloc[0]!r} is no branch. Write melting or freezing.")
+            raise InputError(
+                f"{table.source}, line {unknown.index[0]}: {unknown.iloc[0]!r} is no branch. Write melting or freezing."
+            )
         branches = words.map(_BRANCHES)
         return {branch: table.where(branches == branch) for branch in branches.unique()}
     t = table.numbers("temperature_c")
@@ -142,7 +154,9 @@ def _parts(table: Table) -> dict[str, Table]:
 
 
 def _by_branch(table: Table, column: str) -> dict[str, Points]:
-    return {b: measured.in_order((part.numbers("temperature_c"), part.numbers(column))) for b, part in _parts(table).items()}
+    return {
+        b: measured.in_order((part.numbers("temperature_c"), part.numbers(column))) for b, part in _parts(table).items()
+    }
 
 
 def _enthalpy(table: Table, apparatus: Apparatus, stated: Mapping[str, Any]) -> dict[str, Points]:
@@ -179,7 +193,9 @@ def _scan(table: Table, apparatus: Apparatus) -> Points:
 def _plate_steps(table: Table, apparatus: Apparatus, stated: Mapping[str, Any]) -> list[Step]:
     density = stated.get("density_kg_per_m3")
     if apparatus.sample_thickness_mm is None or not isinstance(density, int | float) or density <= 0:
-        raise InputError("plate readings need the sample's mass. Add --set sample_thickness_mm= and density_kg_per_m3=.")
+        raise InputError(
+            "plate readings need the sample's mass. Add --set sample_thickness_mm= and density_kg_per_m3=."
+        )
     readings = pd.DataFrame({name: table.numbers(name) for name in ("start_c", "end_c", "time_s")})
     readings["flux"] = table.numbers("upper_flux_w_per_m2") + table.numbers("lower_flux_w_per_m2")
     readings["run"] = _run_names(table)

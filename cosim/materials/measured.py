@@ -41,7 +41,12 @@ def merge_steps(steps: list[Step]) -> dict[str, Points]:
                 "A step must change the temperature, and its heat is negative when it cools."
             )
         last = runs[-1][-1] if runs else None
-        if last is None or last.run != step.run or _branch(last) != _branch(step) or abs(last.end_c - step.start_c) > 0.2:
+        if (
+            last is None
+            or last.run != step.run
+            or _branch(last) != _branch(step)
+            or abs(last.end_c - step.start_c) > 0.2
+        ):
             runs.append([])
         runs[-1].append(step)
     found: dict[str, list[Points]] = {MELTING: [], FREEZING: []}

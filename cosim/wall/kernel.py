@@ -1,6 +1,6 @@
 """One implicit step of one-dimensional conduction with phase change.
 
-Cell-centred finite volumes and backward Euler. For every cell::
+Cell-centred finite volumes and backward Euler (but see ``look_back``). For every cell::
 
     H(T) - H_old = dt (flux in - flux out)
 
@@ -23,6 +23,7 @@ from cosim.materials.phase import (
 )
 
 PINNED = 1e15  # a film coefficient, W/m2K, that holds a face at its ambient temperature
+BDF2_CAPACITY = 1.5
 TOLERANCE_K = 1e-7
 FAST_ITERATIONS = 8
 CONDUCTIVITY_PASSES = 30
@@ -42,6 +43,7 @@ class Cell(Parcel):
     link: float = 0.0  # to the centre of the next cell
     sweep: float = 0.0  # upper diagonal after elimination
     change: float = 0.0  # Newton step of temperature
+    earlier: float = 0.0  # enthalpy one step back, for ``look_back``
 
 
 @dataclass(slots=True)
@@ -233,6 +235,25 @@ def advance(cells: Sequence[Cell], knots: Sequence[Knot], outside: Face, inside:
     return True
 
 
+def look_back(cells: Sequence[Cell]) -> float:
+    """After each step, turn backward Euler into the two-step BDF2 in the cells that do not change phase::
+
+        3/2 (H - (4 H_old - H_earlier) / 3) = dt (flux in - flux out)
+
+    Their capacities must have been multiplied by ``BDF2_CAPACITY``. Returns the stored heat that this scheme
+    conserves, J/m2: ``(3 H - H_old) / 2`` in those cells. PCM stays with backward Euler, which cannot overshoot
+    at the end of melting.
+    """
+    stored = stored_heat(cells)
+    for i in range(len(cells)):
+        cell = cells[i]
+        if not changes_phase(cell):
+            stored -= cell.earlier / 3.0
+            cell.enthalpy = cell.trial_enthalpy + (cell.trial_enthalpy - cell.earlier) / 3.0
+            cell.earlier = cell.trial_enthalpy
+    return stored
+
+
 def start_steady(cells: Sequence[Cell], knots: Sequence[Knot], outside_c: float, inside_c: float) -> None:
     """Set the steady profile of the solid wall between two face temperatures."""
     total = 0.0
@@ -242,6 +263,7 @@ def start_steady(cells: Sequence[Cell], knots: Sequence[Knot], outside_c: float,
     for i in range(len(cells)):
         half = 1.0 / cells[i].conductance_solid
         reset(cells[i], knots, outside_c + (inside_c - outside_c) * (passed + half) / total)
+        cells[i].earlier = cells[i].enthalpy
         passed += 2.0 * half
     update_links(cells)
 
