@@ -12,18 +12,28 @@ from cosim.errors import CosimError, InputError, RunError
 if TYPE_CHECKING:
     from cosim.analysis.runs import Analysis
     from cosim.api.analyses import analyze_runs
+    from cosim.api.material_files import import_materials, list_materials, material_curves
+    from cosim.api.starting import init_study
     from cosim.api.studies import StudyCheck, check_study, export_plugin, inspect_model, run_study
+    from cosim.api.walls import simulate_wall
     from cosim.api.weather_files import WeatherCheck, check_weather, fetch_weather, search_weather, weather_catalogue
     from cosim.energyplus.inspection import Inspection
+    from cosim.lab.experiment import WallResult
+    from cosim.materials.importing import ImportedMaterial
     from cosim.study.results import StudyResult, load_results
     from cosim.study.runner import Progress
 
 _HOMES = {
     "analysis.runs": ("Analysis",),
     "api.analyses": ("analyze_runs",),
+    "api.material_files": ("import_materials", "list_materials", "material_curves"),
+    "api.starting": ("init_study",),
     "api.studies": ("StudyCheck", "check_study", "export_plugin", "inspect_model", "run_study"),
+    "api.walls": ("simulate_wall",),
     "api.weather_files": ("WeatherCheck", "check_weather", "fetch_weather", "search_weather", "weather_catalogue"),
     "energyplus.inspection": ("Inspection",),
+    "lab.experiment": ("WallResult",),
+    "materials.importing": ("ImportedMaterial",),
     "study.results": ("StudyResult", "load_results"),
     "study.runner": ("Progress",),
 }
@@ -31,22 +41,29 @@ _HOMES = {
 __all__ = [
     "Analysis",
     "CosimError",
+    "ImportedMaterial",
     "InputError",
     "Inspection",
     "Progress",
     "RunError",
     "StudyCheck",
     "StudyResult",
+    "WallResult",
     "WeatherCheck",
     "analyze_runs",
     "check_study",
     "check_weather",
     "export_plugin",
     "fetch_weather",
+    "import_materials",
+    "init_study",
     "inspect_model",
+    "list_materials",
     "load_results",
+    "material_curves",
     "run_study",
     "search_weather",
+    "simulate_wall",
     "weather_catalogue",
 ]
 

@@ -17,6 +17,7 @@ from cosim.study.facts import study_facts, versions
 from cosim.study.plan import Plan, StudySource, make_plan
 from cosim.study.results import KIND, StudyResult, result_from
 from cosim.study.runner import LocalWorkers, Progress, Runner, Workers, usable_cores
+from cosim.study.search import check_search
 from cosim.study.stages import run_count, run_stages
 from cosim.study.store import Store
 from cosim.study.tables import run_files, study_tables
@@ -45,6 +46,7 @@ def _runnable_plan(study: StudySource, energyplus: str | Path | None, weather_fo
             f"{item.at}cannot run inside pcm-cosim, which drives the engine itself. "
             "Use `cosim export`, and run the result in your own EnergyPlus."
         )
+    check_search(plan)
     return plan
 
 

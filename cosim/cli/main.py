@@ -9,12 +9,13 @@ from typing import Annotated
 import typer
 
 import cosim
-from cosim.cli import weather
+from cosim.cli import materials, weather
 from cosim.cli.options import EnergyPlus, Out, Study, WeatherFolder, group
-from cosim.cli.terminal import LogToTerminal, progress_bar, say, show_table, tell, tell_notes
+from cosim.cli.terminal import LogToTerminal, progress_bar, say, show_sideways, show_table, tell, tell_notes
 
 app = group("Phase-change-material walls with hysteresis, co-simulated in EnergyPlus.")
 app.add_typer(weather.app, name="weather")
+app.add_typer(materials.app, name="materials")
 
 Columns = Annotated[list[str] | None, typer.Option(metavar="COLUMN", help="May be given several times.")]
 
@@ -128,6 +129,31 @@ def export(
     """Write model.idf and its plugin, for stock EnergyPlus. By default, with the design in [pcm]."""
     model = cosim.export_plugin(study, out, run=run, energyplus=energyplus)
     tell(f"Wrote {model}. In that folder, run: energyplus -w WEATHER.epw {model.name}")
+
+
+@app.command()
+def wall(
+    wall: Annotated[str, typer.Argument(help="A TOML file, or the name of a shipped one such as liu_summer.")], out: Out
+) -> None:
+    """Simulate a wall alone, with no building."""
+    from cosim.report.summary import wall_summary
+
+    result = cosim.simulate_wall(wall, out)
+    table = wall_summary(result)
+    if len(table) <= 6:  # few runs and many figures read better turned on their side
+        show_sideways(table)
+    else:
+        show_table(table)
+    if len(result.table("fit")):
+        show_table(result.table("fit"), "Against the measured series")
+    tell_notes(result.notes)
+    tell(f"Open {out / 'report.html'}")
+
+
+@app.command()
+def init(path: Annotated[Path, typer.Argument()] = Path("study.toml")) -> None:
+    """Write a commented study to start from."""
+    tell(f"Wrote {cosim.init_study(path)}. Edit it, then: cosim run {path} --out results")
 
 
 def main() -> None:

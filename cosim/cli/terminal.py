@@ -2,7 +2,7 @@
 
 import logging
 import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
@@ -35,16 +35,28 @@ def tell_notes(notes: Iterable[str]) -> None:
         tell(f"Note: {note}", "yellow")
 
 
-def show_table(table: "pd.DataFrame", title: str = "") -> None:
+def _print_grid(title: str, headings: Mapping[str, bool], rows: Iterable[Iterable[str]]) -> None:
+    """``headings`` says which columns are numbers."""
     from rich import box
     from rich.table import Table
 
     grid = Table(title=title or None, title_justify="left", box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
-    for name in table.columns:
-        grid.add_column(heading(name), justify="right" if table[name].dtype.kind in "if" else "left", overflow="fold")
-    for row in table.itertuples(index=False):
-        grid.add_row(*map(shown, row))
+    for text, numeric in headings.items():
+        grid.add_column(text, justify="right" if numeric else "left", overflow="fold")
+    for row in rows:
+        grid.add_row(*row)
     _console(False).print(grid)
+
+
+def show_table(table: "pd.DataFrame", title: str = "") -> None:
+    headings = {heading(name): table[name].dtype.kind in "if" for name in table.columns}
+    _print_grid(title, headings, (map(shown, row) for row in table.itertuples(index=False)))
+
+
+def show_sideways(table: "pd.DataFrame") -> None:
+    """One column for each row, headed by its first cell."""
+    rows = ([heading(name), *map(shown, table[name])] for name in table.columns[1:])
+    _print_grid("", {"": False} | dict.fromkeys(table.iloc[:, 0], True), rows)
 
 
 class LogToTerminal(logging.Handler):

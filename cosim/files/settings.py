@@ -1,5 +1,6 @@
 """TOML files to frozen, validated objects, with errors that name the line and the remedy."""
 
+import datetime
 import re
 import tomllib
 import typing
@@ -73,6 +74,15 @@ def _listed(value: Any) -> Any:
     return [value] if isinstance(value, str) else value
 
 
+def _day(value: Any) -> datetime.date:
+    try:
+        return datetime.datetime.strptime(f"2001-{value}", "%Y-%m-%d").date()
+    except ValueError:
+        raise ValueError(f'{value!r} is not a day. Write month and day, as in "07-21".') from None
+
+
+Day = Annotated[datetime.date, BeforeValidator(_day)]
+FilePath = Annotated[str, BeforeValidator(str)]
 OneOrMany = BeforeValidator(_listed)
 Name = Annotated[str, StringConstraints(min_length=1, max_length=200, pattern=r"^[^\x00-\x1f]*$")]
 Celsius = Annotated[float, within(-100, 200, "Give degrees Celsius, not kelvin.")]

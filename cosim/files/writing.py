@@ -42,6 +42,12 @@ def write_atomically(path: Path, content: str | bytes) -> None:
             partial.unlink(missing_ok=True)
 
 
+def write_new(path: Path, content: str | bytes) -> None:
+    if path.exists():
+        raise InputError(f"{path}: exists already, and is left as it is. Choose another name, or remove it.")
+    write_atomically(path, content)
+
+
 def safe_name(name: str) -> str:
     """A file name for any text. Different texts get different names."""
     plain = re.sub(r"[^\w+-]+", "_", name).strip("_")[:50]

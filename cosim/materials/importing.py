@@ -214,9 +214,9 @@ def _from_enthalpy(enthalpy: Mapping[str, Points], notes: list[str]) -> dict[str
     splits = {branch: measured.split_enthalpy(points, branch, notes) for branch, points in enthalpy.items()}
     keys: dict[str, Any] = {f"{branch}_curve": split.curve for branch, split in splits.items()}
     if melting := splits.get(MELTING):
-        keys["latent_heat_kj_per_kg"] = melting.latent_kj_per_kg
-        keys["specific_heat_solid_j_per_kg_k"] = 1000 * melting.solid_kj_per_kg_k
-        keys["specific_heat_liquid_j_per_kg_k"] = 1000 * melting.liquid_kj_per_kg_k
+        keys["latent_heat_kj_per_kg"] = float(melting.latent_kj_per_kg)
+        keys["specific_heat_solid_j_per_kg_k"] = float(1000 * melting.solid_kj_per_kg_k)
+        keys["specific_heat_liquid_j_per_kg_k"] = float(1000 * melting.liquid_kj_per_kg_k)
         given_back = splits.get(FREEZING, melting).latent_kj_per_kg
         if abs(given_back / melting.latent_kj_per_kg - 1) > _UNCLOSED:
             notes.append(

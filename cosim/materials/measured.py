@@ -109,7 +109,7 @@ def split_enthalpy(points: Points, branch: str, notes: list[str]) -> Split:
     """The liquid fraction is how far the enthalpy has come from the solid's straight line to the liquid's."""
     temperatures, enthalpies = points
     distinct = np.unique(temperatures)
-    if len(distinct) < 4 and len(temperatures) < 4 or len(distinct) < 3:
+    if (len(distinct) < 4 and len(temperatures) < 4) or len(distinct) < 3:
         raise InputError(f"the {branch} curve needs at least two points in the solid and two in the liquid.")
     reach = _END_SHARE * (distinct[-1] - distinct[0])
     lines = []
@@ -126,7 +126,7 @@ def split_enthalpy(points: Points, branch: str, notes: list[str]) -> Split:
         )
     curve = mend_fractions((temperatures, (enthalpies - solid(temperatures)) / gap), branch, notes)
     middle = curves.mean_temperature(curve)
-    return Split(curve, *(float(line(1) - line(0)) for line in lines), float(liquid(middle) - solid(middle)))
+    return Split(curve, solid(1) - solid(0), liquid(1) - liquid(0), liquid(middle) - solid(middle))
 
 
 def mend_fractions(points: Points, branch: str, notes: list[str]) -> curves.Curve:

@@ -46,7 +46,7 @@ def _effects(figure: Figure, ranges: pd.DataFrame) -> None:
             start += len(levels) + 1
         axes.set(ylabel=heading(str(response)).replace(" (", "\n("), xticks=[], xlim=(-1, start - 1))
     labels = [short(level) for level in table["level"]]
-    panels[-1].set_xticks(ticks, labels, rotation=0 if len(ticks) * max(map(len, labels)) <= 100 else 90)
+    panels[-1].set_xticks(ticks, labels, rotation=0 if len(ticks) * max(map(len, labels)) <= 110 else 90)
     top = panels[0].secondary_xaxis("top")
     top.set_xticks(list(middles), list(middles.values()), rotation=0 if len(middles) <= 6 else 30)
     top.tick_params(length=0)

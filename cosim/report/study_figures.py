@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from cosim.analysis.front import on_front
+from cosim.analysis.aims import on_front
 from cosim.report.drawing import BLUE, GREEN, GREY, INK, ORANGE, Picture, draw, short
 from cosim.report.words import heading, shown
 

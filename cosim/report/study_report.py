@@ -10,6 +10,7 @@ from cosim.files.tables import is_number
 from cosim.files.writing import safe_name
 from cosim.report.effects import effect_pictures
 from cosim.report.page import Block, Card, Chapter, Facts, Grid, columns_of, page_files
+from cosim.report.search_report import search_blocks
 from cosim.report.study_figures import behaviour_pictures, design_pictures
 from cosim.report.summary import comparison
 from cosim.report.words import heading, name_and_unit
@@ -26,17 +27,11 @@ _SHEETS = {
     "price_sensitivity": "Price sensitivity",
     "monthly_loads": "Monthly loads",
     "search": "Search",
+    "front": "Trade-off front",
     "interactions": "Interactions",
 }
-_RESULT_COLUMNS = (
-    "heating_kwh_per_m2 cooling_kwh_per_m2 total_kwh_per_m2 saving_percent electricity_kwh natural_gas_kwh "
-    "peak_electricity_kw unmet_heating_hours unmet_cooling_hours comfort_hours peak_temperature_c pcm_mass_kg "
-    "pcm_cycles phase_change_time_percent"
-).split()
-_MONEY_COLUMNS = (
-    "run investment annual_saving payback_years discounted_payback_years net_present_value acceptable_price_per_kg "
-    "avoided_co2_kg insulation_thickness_mm insulation_annual_saving"
-).split()
+_RESULT_COLUMNS = ["heating_kwh_per_m2", "cooling_kwh_per_m2", "total_kwh_per_m2", "saving_percent", "electricity_kwh", "natural_gas_kwh", "peak_electricity_kw", "unmet_heating_hours", "unmet_cooling_hours", "comfort_hours", "peak_temperature_c", "pcm_mass_kg", "pcm_cycles", "phase_change_time_percent"]
+_MONEY_COLUMNS = ["run", "investment", "annual_saving", "payback_years", "discounted_payback_years", "net_present_value", "acceptable_price_per_kg", "avoided_co2_kg", "insulation_thickness_mm", "insulation_annual_saving"]
 
 
 def study_report(result: StudyResult) -> dict[str, str | bytes]:
@@ -108,6 +103,7 @@ def _city_chapter(city: str, tables: Mapping[str, pd.DataFrame]) -> Chapter:
     factors = list(tables["range_analysis"].get("factor", pd.Series()).unique())
     blocks += [
         *design_pictures(tables),
+        *search_blocks(tables),
         *behaviour_pictures(tables),
         Grid("All runs", columns_of(runs, ["run", *factors, *_RESULT_COLUMNS]), folded=len(runs) > 6),
         Grid("Money, for all designs", columns_of(tables["economics"], _MONEY_COLUMNS), folded=len(runs) > 6),

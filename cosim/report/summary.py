@@ -1,8 +1,12 @@
-"""The one table that compares the cities, for the page and for the terminal."""
+"""The one table that sums a result up, for the page and for the terminal."""
+
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from cosim.study.results import StudyResult
+if TYPE_CHECKING:
+    from cosim.lab.experiment import WallResult
+    from cosim.study.results import StudyResult
 
 _COLUMNS = {
     "city": "city",
@@ -21,8 +25,28 @@ _COLUMNS = {
 }
 
 
-def comparison(result: StudyResult) -> pd.DataFrame:
+def comparison(result: "StudyResult") -> pd.DataFrame:
     """Money is discounted, where the study gives a rate."""
     table = result.recommendations
     table = table[[name for name in _COLUMNS if name in table and table[name].notna().any()]].rename(columns=_COLUMNS)
     return table.assign(aim=table["aim"].str.replace("_", " "))
+
+
+_WALL_DETAIL = (
+    "energy_residual",
+    "peak_inside",
+    "lowest_liquid",
+    "highest_liquid",
+    "total_wh",
+    "total_1d",
+    "gain_saving",
+    "inside_",
+    "outside_",
+    "winter_gain",
+    "summer_loss",
+)
+
+
+def wall_summary(result: "WallResult") -> pd.DataFrame:
+    runs = result.runs
+    return runs[[name for name in runs.columns if not name.startswith(_WALL_DETAIL) and runs[name].notna().any()]]

@@ -5,6 +5,7 @@ from typing import Any
 
 _UNITS = {
     "_kwh_per_m2": "kWh/m²",
+    "_kg_per_m2": "kg/m²",
     "_kj_per_m2": "kJ/m²",
     "_wh_per_m2": "Wh/m²",
     "_w_per_m2": "W/m²",
@@ -31,7 +32,7 @@ _PLAIN = {"p_value": "p", "f_value": "F"}
 
 def name_and_unit(column: str) -> tuple[str, str]:
     ending = next((ending for ending in _UNITS if column.endswith(ending)), "")
-    name = " ".join(_WORDS.get(word, word) for word in column.removesuffix(ending).split("_"))
+    name = " ".join(_WORDS.get(word, word) for word in column.removesuffix(ending).replace(".", "_").split("_"))
     return _PLAIN.get(column, name[:1].upper() + name[1:]), _UNITS.get(ending, "")
 
 

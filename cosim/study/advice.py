@@ -3,9 +3,8 @@
 import math
 from typing import Any
 
-from scipy.interpolate import PchipInterpolator
-
-from cosim.study.runs import INSULATION, CityRuns, Run
+from cosim.study.runs import INSULATION, SEARCH, CityRuns, Run
+from cosim.study.search import search_pick
 from cosim.study.stages import INSULATION_MM
 
 BEST, BEST_VALUE = "best_performance", "best_value"
@@ -13,7 +12,7 @@ NOISE_PERCENT = 0.3  # how closely our solver is held to the engine's own, which
 
 
 def is_priced(city: CityRuns) -> bool:
-    return city.city.economics is not None and all(math.isfinite(city.annual_saving(run)) for run in city.runs)
+    return city.city.economics is not None and not city.missing_prices()
 
 
 def pays(city: CityRuns, run: Run) -> bool | None:
@@ -24,28 +23,36 @@ def pays(city: CityRuns, run: Run) -> bool | None:
 
 
 def recommended(city: CityRuns) -> dict[str, Run]:
-    """The best performer; and, of the designs that pay, the most profitable, or else the nearest to paying."""
-    picks = {BEST: city.best(city.candidates)}
+    """The best performer; the best for the money; and the search's pick. All keep to the search's limits."""
+    runs = list(filter(city.within_limits, city.candidates))
+    picks = {BEST: city.best(runs)}
     if is_priced(city):
-        figures = {run.name: city.appraisal(run) for run in city.candidates}
-        if paying := [run for run in city.candidates if pays(city, run)]:
-            picks[BEST_VALUE] = max(paying, key=lambda run: figures[run.name]["net_present_value"])
-        else:
-
-            def nearness(run: Run) -> tuple[float, float]:
-                own = figures[run.name]
-                cost = own["investment"] if own["investment"] > 0 else own["pcm_mass_kg"]
-                return own["discounted_acceptable_price_per_kg"], own["annual_saving"] / cost
-
-            picks[BEST_VALUE] = max(city.candidates, key=nearness)
+        picks[BEST_VALUE] = _best_value(city, runs)
+    if city.plan.search and (found := search_pick(city)):
+        picks[SEARCH] = found
     return picks
+
+
+def _best_value(city: CityRuns, runs: list[Run]) -> Run:
+    """Of the designs that pay, the most profitable; or else the nearest to paying."""
+    if paying := [run for run in runs if pays(city, run)]:
+        return max(paying, key=lambda run: city.appraisal(run)["net_present_value"])
+
+    def nearness(run: Run) -> tuple[float, float]:
+        figures = city.appraisal(run)
+        cost = figures["investment"] if figures["investment"] > 0 else figures["pcm_mass_kg"]
+        return figures["discounted_acceptable_price_per_kg"], figures["annual_saving"] / cost
+
+    return max(runs, key=nearness)
 
 
 def insulation_instead(city: CityRuns, investment: float) -> dict[str, float]:
     """What the same money buys in insulation, up to the thickest that was simulated; interpolated between runs."""
     runs, offer = city.of(INSULATION), city.plan.insulation
-    if offer is None or not is_priced(city) or math.isnan(investment):
+    if offer is None or math.isnan(investment + sum(map(city.annual_saving, runs))):
         return {}
+    from scipy.interpolate import PchipInterpolator
+
     area = runs[0].measures.added_area_m2
     thickness = min(
         max(1000 * (investment / area - offer.installed_cost_per_m2) / offer.price_per_m3, 0), INSULATION_MM[-1]
@@ -65,11 +72,6 @@ def economics_row(city: CityRuns, run: Run) -> dict[str, Any]:
     }
 
 
-def saving_percent(city: CityRuns, run: Run) -> float:
-    before = city.baseline["total_kwh_per_m2"]
-    return 100 * (1 - run["total_kwh_per_m2"] / before) if before else 0.0
-
-
 def verdict(city: CityRuns) -> list[str]:
     """Paragraphs. The first is the answer in one sentence."""
     picks = recommended(city)
@@ -81,7 +83,7 @@ def verdict(city: CityRuns) -> list[str]:
             f"It is {_named(best)}. The peak temperature goes from {baseline['peak_temperature_c']:.1f} "
             f"to {best['peak_temperature_c']:.1f} °C.",
         ]
-    saving = saving_percent(city, best)
+    saving = city.improvement(best)
     lowest = (
         f"The lowest load comes from {_named(best)}. It takes the load from {baseline['total_kwh_per_m2']:.1f} to "
         f"{best['total_kwh_per_m2']:.1f} kWh/m², a saving of {saving:.1f} %."
@@ -111,7 +113,7 @@ def _money(city: CityRuns, run: Run) -> list[str]:
         if ceiling
         else "Even free PCM would not repay its installation"
     )
-    saves = f"saves {saving_percent(city, run):.1f} % of the load and {money(row['annual_saving'])} a year"
+    saves = f"saves {city.improvement(run):.1f} % of the load and {money(row['annual_saving'])} a year"
     if economics.pcm_price_per_kg is None:
         return [f"{worth}, to pay back within {deadline}.", f"That is for {_named(run)}, which {saves}."]
     paid = pays(city, run)
@@ -133,14 +135,12 @@ def _money(city: CityRuns, run: Run) -> list[str]:
 
 def warnings(city: CityRuns) -> list[str]:
     notes = []
-    if city.city.economics is not None and not is_priced(city):
-        fuels = {fuel for run in city.runs for fuel, cost in run.measures.cost.items() if math.isnan(cost)}
-        keys = " and ".join(f"{fuel}_price_per_kwh" for fuel in sorted(fuels))
+    if keys := " and ".join(city.missing_prices()):
         notes.append(f"Payback is left blank: the building uses a fuel that has no price. Add {keys} and run again.")
     if city.plan.building.hvac != "none":
         notes += [
             f"The saving of {run.name} is under {NOISE_PERCENT} %, which is within the error of the method."
             for run in recommended(city).values()
-            if abs(saving_percent(city, run)) < NOISE_PERCENT
+            if abs(city.improvement(run)) < NOISE_PERCENT
         ]
     return list(dict.fromkeys(notes))

@@ -67,6 +67,8 @@ def _assumptions(plan: Plan) -> dict[str, str]:
         designs = [design.pcms[0].model_dump(exclude_none=True) for design in plan.first_designs().values()]
         fixed = {key: value for key, value in designs[0].items() if all(d.get(key) == value for d in designs)}
         found["PCM"] = _keys({key: value for key, value in fixed.items() if not key.endswith("_curve")})
+    if plan.search:
+        found["Search"] = _keys(plan.search.model_dump(exclude_none=True))
     if plan.insulation:
         found["Insulation"] = _keys(plan.insulation.model_dump())
     return found

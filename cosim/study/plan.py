@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from cosim.analysis.aims import MONEY_AIMS
 from cosim.analysis.arrays import MOST_RUNS, Array, choose_array
 from cosim.analysis.economics import Economics
 from cosim.analysis.runs import COMFORT, LOADS
@@ -44,6 +45,7 @@ class Plan:
     space: DesignSpace | None  # None where the study is of the model's own PCM
     array: Array | None
     stages: spec.Stages
+    search: spec.Search | None
     insulation: spec.Insulation | None
     comfort: spec.Comfort
     run_timeout_s: float
@@ -98,7 +100,7 @@ class _Reader:
         settings, design = self.table(spec.BuildingTable, "building"), self.table(spec.DesignTable, "design")
         stages, output = self.table(spec.Stages, "stages", {}), self.table(spec.Output, "output", {})
         economics, insulation = self.table(Economics, "economics"), self.table(spec.Insulation, "insulation")
-        comfort = self.table(spec.Comfort, "comfort", {})
+        comfort, search = self.table(spec.Comfort, "comfort", {}), self.table(spec.Search, "search")
         building = space = array = None
         if settings:
             with self.problems.gather():
@@ -117,6 +119,8 @@ class _Reader:
         if insulation and cities and (space is None or any(city.economics is None for city in cities)):
             self.notes.append("Insulation is not compared: that needs added PCM, prices, loads and a whole year.")
             insulation = None
+        if search and not self.exporting:
+            self.search(search, space, cities)
         if array and len(array.rows) * len(cities) > MOST_RUNS:
             self.problems.add(f"{self.source.at('design')}needs more than the limit of {MOST_RUNS:,} runs. Split it.")
         self.problems.raise_if_any()
@@ -128,6 +132,7 @@ class _Reader:
             space=space,
             array=array,
             stages=stages,
+            search=search,
             insulation=insulation,
             comfort=comfort,
             run_timeout_s=settings.run_timeout_s,
@@ -173,6 +178,26 @@ class _Reader:
                 with self.problems.gather(place):
                     building.envelope.walls([], building.envelope.choose(selectors))
         return space
+
+    def search(self, search: spec.Search, space: DesignSpace | None, cities: list[City]) -> None:
+        if "design" not in self.data:
+            self.problems.add(f"{self.source.at('search')}a search starts from an array. Add a [design] table.")
+        if search.aim in MONEY_AIMS or search.max_investment:
+            for city in cities:
+                if city.economics is None or not city.economics.investment(1, 1) > 0:
+                    self.problems.add(
+                        f"{self.source.at('search')}this aim or limit needs loads for a whole year, and "
+                        f"pcm_price_per_kg in [economics] or for {city.name}. Add them, or choose another."
+                    )
+        for factor, (low, high) in search.ranges.items() if space else ():
+            assert space is not None
+            place = self.source.at("search", "ranges", factor)
+            if low >= high or any(isinstance(level, str) for level in space.levels.get(factor, [""])):
+                self.problems.add(f"{place}needs a factor of [design.factors] with numbers, and [low, high].")
+                continue
+            for end in (low, high):
+                with self.problems.gather(place):
+                    space.design({name: levels[0] for name, levels in space.levels.items()} | {factor: end})
 
     def own_pcm(self, building: Building, adds_pcm: bool) -> None:
         own = building.envelope.own_pcm

@@ -1,5 +1,6 @@
 """The runs of one city, as they come in."""
 
+import math
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -14,7 +15,9 @@ from cosim.study.designs import Design
 from cosim.study.measures import Measures
 from cosim.study.plan import City, Plan
 
-BASELINE, NATIVE, INSULATION = "baseline", "native", "insulation"
+# The column ``stage`` of runs.csv, beside ARRAY_STAGE.
+BASELINE, SINGLE, NATIVE, INSULATION = "baseline", "design", "native", "insulation"
+CONFIRM, SEARCH, DOUBLE, SWEEP = "confirm", "search", "double_layer", "sweep"
 
 
 @dataclass(frozen=True)
@@ -74,8 +77,7 @@ class CityRuns:
         levels = pd.DataFrame([run.design.levels for run in runs], columns=list(factors), dtype=object)
         figures = pd.DataFrame([run.measures.columns for run in runs])
         if "total_kwh_per_m2" in figures:
-            saving = 100 * (1 - figures["total_kwh_per_m2"] / self.baseline["total_kwh_per_m2"])
-            figures.insert(3, "saving_percent", saving)
+            figures.insert(3, "saving_percent", [self.improvement(run) for run in runs])
         words = [(run.stage, run.design.description, " ".join(run.measures.notes)) for run in runs]
         names = pd.DataFrame({"run": [run.name for run in runs]})
         return pd.concat(
@@ -90,6 +92,22 @@ class CityRuns:
     def ranges(self) -> pd.DataFrame:
         assert self.plan.space is not None
         return range_analysis(self.array_table, self.plan.space.levels, self.plan.responses)
+
+    def improvement(self, run: Run) -> float:
+        """Per cent of the load saved; or, with no HVAC, hours of comfort gained."""
+        before, after = (each[self.plan.responses[-1]] for each in (self.baseline, run))
+        if self.plan.building.hvac == "none":
+            return before - after
+        return 100 * (1 - after / before) if before else 0.0
+
+    def within_limits(self, run: Run) -> bool:
+        thickness, investment = sum(pcm.thickness_mm for pcm in run.design.pcms), self.appraisal(run).get("investment")
+        return self.plan.search is None or bool(self.plan.search.allows(thickness, run["pcm_mass_kg"], investment))
+
+    def missing_prices(self) -> list[str]:
+        """The keys that are wanting for fuels that the building turned out to use."""
+        fuels = {fuel for run in self.runs for fuel, cost in run.measures.cost.items() if math.isnan(cost)}
+        return [f"{fuel}_price_per_kwh" for fuel in sorted(fuels)]
 
     def annual_saving(self, run: Run) -> float:
         return sum(self.baseline.measures.cost.values()) - sum(run.measures.cost.values())

@@ -1,28 +1,19 @@
 """The tables of a study file. docs/reference.md describes every key."""
 
-import datetime
 from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
+from cosim.analysis.aims import AIMS, LEAST_LOAD
 from cosim.analysis.prices import Price, Prices
 from cosim.energyplus.building import STEPS_PER_HOUR, YEAR
 from cosim.energyplus.constructions import ROUGHNESS
 from cosim.energyplus.launcher import DEFAULT_TIMEOUT_S
 from cosim.energyplus.loading import ModelSource
 from cosim.energyplus.selectors import tidy_selector
-from cosim.files.settings import Celsius, Name, OneOrMany, Section, Share, lower_keys, one_of, within
+from cosim.files.settings import Celsius, Day, FilePath, Name, OneOrMany, Section, Share, lower_keys, one_of, within
 from cosim.materials.pcm import Conductivity, Density, Material, SpecificHeat, Thickness
 from cosim.wall.layers import LOCATIONS
-
-AIMS = ("least_load", "net_present_value", "payback", "trade_off")
-
-
-def _day(value: Any) -> datetime.date:
-    try:
-        return datetime.datetime.strptime(f"2001-{value}", "%Y-%m-%d").date()
-    except ValueError:
-        raise ValueError(f'{value!r} is not a day. Write month and day, as in "07-21".') from None
 
 
 def _whole_minutes(steps: int) -> int:
@@ -37,15 +28,13 @@ def _model_source(value: Any) -> Any:
     return value
 
 
-_Day = Annotated[datetime.date, BeforeValidator(_day)]
 _Absorptance = Annotated[Share, Field(gt=0, lt=1)]
-Path = Annotated[str, BeforeValidator(str)]
 
 
 class BuildingTable(Section):
     model: Annotated[Any, AfterValidator(_model_source)]
     timesteps_per_hour: Annotated[int, within(1, 60), AfterValidator(_whole_minutes)] | None = None
-    run_period: tuple[_Day, _Day] = YEAR
+    run_period: tuple[Day, Day] = YEAR
     free_running: bool = False
     run_timeout_s: Annotated[float, within(0, 1e6, above=True)] = DEFAULT_TIMEOUT_S
 
@@ -58,8 +47,8 @@ class BuildingTable(Section):
 
 class CityTable(Prices):
     name: Name
-    weather: Path | None = None
-    station: Path | None = None
+    weather: FilePath | None = None
+    station: FilePath | None = None
     latitude: Annotated[float, within(-90, 90)] | None = None
     longitude: Annotated[float, within(-180, 180)] | None = None
 
@@ -100,6 +89,28 @@ class Stages(Section):
     sweep_thickness_mm: Annotated[tuple[Thickness, ...], Field(min_length=1, max_length=100)] | None = None
 
 
+class Search(Section):
+    budget: Annotated[int, within(1, 1000)]  # runs in each city, beyond the array's
+    aim: Annotated[str, one_of(*AIMS)] = LEAST_LOAD
+    seed: Annotated[int, within(0, 2**31 - 1)] = 0
+    batch_size: Annotated[int, within(1, 100)] = 4  # not --jobs, so that results do not depend on the machine
+    ranges: Annotated[dict[str, tuple[float, float]], BeforeValidator(lower_keys)] = Field(default_factory=dict)
+    max_thickness_mm: Thickness | None = None
+    max_pcm_mass_kg: Annotated[float, Field(gt=0)] | None = None
+    max_investment: Annotated[float, Field(gt=0)] | None = None
+
+    def allows(self, thickness_mm: Any, mass_kg: Any, investment: Any) -> Any:
+        """For numbers, or for arrays of them."""
+        allowed = mass_kg >= 0
+        for amount, most in zip(
+            (thickness_mm, mass_kg, investment),
+            (self.max_thickness_mm, self.max_pcm_mass_kg, self.max_investment),
+            strict=True,
+        ):
+            allowed = allowed if most is None else allowed & (amount <= most * (1 + 1e-9))
+        return allowed
+
+
 class Insulation(Section):
     """By default, the glass wool of the template."""
 
@@ -130,12 +141,13 @@ class StudyFile(Section):
     """The top level. Its tables are checked one by one, so that a fault in one hides none in another."""
 
     name: Name | None = None
-    weather_folder: Path | None = None
+    weather_folder: FilePath | None = None
     building: Any
     cities: Annotated[tuple[Any, ...], Field(min_length=1, max_length=1000)]
     pcm: Annotated[dict[str, Any], BeforeValidator(lower_keys)] | None = None
     design: Any = None
     stages: Any = None
+    search: Any = None
     economics: Any = None
     insulation: Any = None
     comfort: Any = None

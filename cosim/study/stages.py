@@ -14,10 +14,10 @@ from cosim.study.designs import Design, design_of, plain
 from cosim.study.measures import measure
 from cosim.study.plan import Plan
 from cosim.study.runner import Runner
-from cosim.study.runs import BASELINE, INSULATION, NATIVE, Case, CityRuns, Run
+from cosim.study.runs import BASELINE, CONFIRM, DOUBLE, INSULATION, NATIVE, SINGLE, SWEEP, Case, CityRuns, Run
+from cosim.study.search import search
 from cosim.wall.layers import Solid
 
-SINGLE, CONFIRM, DOUBLE, SWEEP = "design", "confirm", "double_layer", "sweep"
 INSULATION_MM = (10, 25, 60, 150, 400)  # fixed, so that a change of price needs no new run
 CONFIRMATION = {
     "cooling_kwh_per_m2": "best_cooling",
@@ -112,6 +112,9 @@ def schedule(plan: Plan) -> list[tuple[Stage, int]]:
     if plan.array and plan.space:
         if plan.stages.confirm:
             stages.append((confirm, len(plan.responses)))
+        if plan.search:
+            budget, batch = plan.search.budget, plan.search.batch_size
+            stages += [(search, min(batch, budget - spent)) for spent in range(0, budget, batch)]
         if plan.stages.double_layer:
             stages.append((double_layer, 1))
         if plan.stages.sweep:

@@ -15,8 +15,9 @@ from cosim.files.tables import csv_text
 from cosim.files.writing import safe_name
 from cosim.study import advice
 from cosim.study.measures import building_series
-from cosim.study.runs import CityRuns, Run
-from cosim.study.stages import CONFIRM, CONFIRMATION
+from cosim.study.runs import CONFIRM, CityRuns, Run
+from cosim.study.search import search_tables
+from cosim.study.stages import CONFIRMATION
 from cosim.study.store import Store
 
 _PRICE_MULTIPLES = (0.1, 0.25, 0.5, 0.75, 1, 1.5, 2)
@@ -42,6 +43,8 @@ def _city_tables(city: CityRuns, store: Store) -> Iterator[tuple[str, pd.DataFra
         yield "range_analysis", city.ranges
         yield "anova", anova(city.array_table, list(plan.space.levels), plan.responses)
         yield "best_designs", pd.DataFrame([_best_design(city, response) for response in plan.responses])
+    if plan.search:
+        yield from search_tables(city)
     if city.city.economics:
         yield "economics", pd.DataFrame([{"run": r.name, **advice.economics_row(city, r)} for r in city.candidates])
         yield "price_sensitivity", _price_sensitivity(city, list({run.name: run for run in picks.values()}.values()))
@@ -62,7 +65,7 @@ def _recommendation(city: CityRuns, aim: str, run: Run) -> dict[str, Any]:
     row = {"aim": aim, "run": run.name, "description": run.design.description}
     figures = {f"baseline_{response}": city.baseline[response], response: run[response]}
     if city.plan.building.hvac != "none":
-        figures["saving_percent"] = advice.saving_percent(city, run)
+        figures["saving_percent"] = city.improvement(run)
     verdict = {True: "yes", False: "no", None: ""}[advice.pays(city, run)]
     return {**row, **figures, "pcm_mass_kg": run["pcm_mass_kg"], "pays": verdict, **advice.economics_row(city, run)}
 

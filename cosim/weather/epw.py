@@ -48,6 +48,7 @@ _COLUMNS = {
     "global_w_per_m2": _Column(13, "global horizontal radiation", 0, 1600, 9999, needed=False),
     "direct_w_per_m2": _Column(14, "direct normal radiation", 0, 1500, 9999),
     "diffuse_w_per_m2": _Column(15, "diffuse horizontal radiation", 0, 1200, 9999),
+    "wind_direction": _Column(20, "wind direction", 0, 360, 999, needed=False),
     "wind_m_per_s": _Column(21, "wind speed", 0, 60, 999),
     "opaque_sky_tenths": _Column(23, "opaque sky cover", 0, 10, 99, needed=False),
 }

@@ -1,0 +1,56 @@
+"""What the search found. Predictions are marked as such."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from cosim.report.drawing import draw, short
+from cosim.report.page import Block, Grid, columns_of
+from cosim.report.words import heading, name_and_unit, shown
+
+_PAIRS = 3
+
+
+def search_blocks(tables: Mapping[str, pd.DataFrame]) -> list[Block]:
+    if tables["search"].empty:
+        return []
+    summary, pairs, grid = tables["search"].iloc[0], tables["interactions"], tables["predicted_map"]
+    column = next(name for name in grid.columns if name.startswith("predicted_"))
+    before = "None of the array's designs kept to the limits"
+    if pd.notna(summary.get("array_run")):
+        before = f"The array's answer, {summary['array_run']}, gave {shown(float(summary['array_result']))}"
+    blocks: list[Block] = [
+        f"The search made {summary['search_runs']} more runs. Its measure: {heading(summary['measure'])}. {before}; "
+        f"the best after the search, {summary['search_run']}, gives {shown(float(summary['search_result']))}. "
+        "These results were simulated.",
+        Grid(
+            "The trade-off front: simulated designs that no lighter one beats",
+            columns_of(tables["front"], tables["front"].columns),
+            folded=True,
+        ),
+    ]
+    if len(pairs):
+        caption = (
+            f"PREDICTED, not simulated: {heading(column.removeprefix('predicted_'))} of the best design in each cell, "
+            f"out of {len(grid):,}, for the strongest interactions. The cross-validated error is "
+            f"{shown(float(summary['map_error']))} in the same unit."
+        )
+        names = {key: [name_and_unit(factor)[0] for factor in pairs[key]] for key in ("factor", "other_factor")}
+        blocks.append(draw("predicted_map", caption, 3, _map, grid, pairs[:_PAIRS], column))
+        blocks.append(
+            Grid("The strongest interactions: their share of the predicted variation", pairs.assign(**names)[:5])
+        )
+    return blocks
+
+
+def _map(figure: Figure, grid: pd.DataFrame, pairs: pd.DataFrame, column: str) -> None:
+    panels = figure.subplots(1, len(pairs), squeeze=False)[0]
+    for axes, across, down in zip(panels, pairs["factor"], pairs["other_factor"], strict=True):
+        best = grid.pivot_table(values=column, index=down, columns=across, aggfunc="max", sort=False)
+        mesh = axes.pcolormesh(best, cmap="Blues", vmin=min(0, grid[column].min()), vmax=grid[column].max())
+        axes.set_xticks(np.arange(best.shape[1]) + 0.5, [short(shown(level), 12) for level in best.columns])
+        axes.set_yticks(np.arange(best.shape[0]) + 0.5, [short(shown(level), 12) for level in best.index])
+        axes.set(xlabel=heading(across), ylabel=heading(down))
+    figure.colorbar(mesh, ax=list(panels), label=heading(column), pad=0.02)
