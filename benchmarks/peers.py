@@ -1,12 +1,13 @@
 """The same PCM walls, built for EnergyPlus's own solvers, and helpers shared with the tests."""
 
+import atexit
 import functools
 import itertools
+import tempfile
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict
 from pathlib import Path
-from queue import SimpleQueue
 from typing import Any, TypeVar
 
 import numpy as np
@@ -18,9 +19,10 @@ from cosim.energyplus.engine import bundled_files, find_engine
 from cosim.energyplus.envelope import SolvedWall
 from cosim.energyplus.idf import Item, Model
 from cosim.energyplus.job import Job, Outcome, unpack_outcome
-from cosim.energyplus.launcher import Launcher
+from cosim.energyplus.launcher import DEFAULT_TIMEOUT_S
 from cosim.energyplus.loading import load_model
 from cosim.materials.pcm import Material
+from cosim.study.runner import LocalWorkers
 from cosim.wall.layers import Gap, Layer, PcmLayer, Solid
 from cosim.weather.epw import Weather, read_epw
 
@@ -59,25 +61,17 @@ def building(model: str | Path | Model = "lightweight_box", **options: Any) -> B
     return Building(model if isinstance(model, Model) else load_model(model, engine), engine, RunOptions(**options))
 
 
-def run_all(jobs: Iterable[Job], read: Callable[[bytes], T] = unpack_outcome, workers: int = 2) -> list[T]:
-    idle: SimpleQueue[Launcher] = SimpleQueue()
-    launchers = [Launcher(find_engine()) for _ in range(workers)]
-    for launcher in launchers:
-        idle.put(launcher)
+@functools.cache
+def _workers() -> LocalWorkers:
+    workers = LocalWorkers(find_engine(), 2, Path(tempfile.gettempdir()))
+    atexit.register(workers.close)
+    return workers
 
-    def run(job: Job) -> T:
-        launcher = idle.get()
-        try:
-            return read(launcher.run(job))
-        finally:
-            idle.put(launcher)
 
-    try:
-        with ThreadPoolExecutor(workers) as pool:
-            return list(pool.map(run, jobs))
-    finally:
-        for launcher in launchers:
-            launcher.close()
+def run_all(jobs: Iterable[Job], read: Callable[[bytes], T] = unpack_outcome) -> list[T]:
+    workers = _workers()
+    with ThreadPoolExecutor(workers.count) as pool:
+        return list(pool.map(lambda job: read(workers.run(job, DEFAULT_TIMEOUT_S)), jobs))
 
 
 def loads(outcome: Outcome) -> np.ndarray:

@@ -67,7 +67,7 @@ class Surrogate:
         from bayes_opt.acquisition import ExpectedImprovement
         from sklearn.base import clone
 
-        improvement = ExpectedImprovement(xi=0.0)
+        improvement: Any = ExpectedImprovement(xi=0.0)
         improvement.y_max = 0.0
         process = clone(self._process).set_params(kernel=self._process.kernel_, optimizer=None)
         target = self._squeezed(to_beat)

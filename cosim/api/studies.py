@@ -11,11 +11,11 @@ from cosim.energyplus.loading import ModelSource, load_model
 from cosim.energyplus.plugin import MODEL, plugin_files
 from cosim.errors import InputError, suggest
 from cosim.files.tables import csv_text
-from cosim.files.writing import output_folder
+from cosim.files.writing import is_up_to_date, output_folder
 from cosim.study.cluster import ClusterWorkers
 from cosim.study.facts import study_facts, versions
 from cosim.study.plan import Plan, StudySource, make_plan
-from cosim.study.results import KIND, StudyResult, result_from
+from cosim.study.results import KIND, StudyResult, load_results, result_from
 from cosim.study.runner import LocalWorkers, Progress, Runner, Workers, usable_cores
 from cosim.study.search import check_search
 from cosim.study.stages import run_count, run_stages
@@ -84,6 +84,9 @@ def run_study(
         raise InputError(f"jobs is {jobs}. Give 1 to {MOST_JOBS}, or leave it out to use every core.")
     plan = _runnable_plan(study, energyplus, weather_folder)
     engine, out = plan.building.engine, Path(out)
+    fingerprint = plan.fingerprint()
+    if is_up_to_date(out, fingerprint):
+        return load_results(out)
     scratch = out / "store" / "running"
     workers: Workers = (
         ClusterWorkers(engine, scheduler, jobs) if scheduler else LocalWorkers(engine, jobs or usable_cores(), scratch)
@@ -103,7 +106,7 @@ def run_study(
             for run in city.runs:
                 folder.write(run_files(city, store, run))
         folder.write(study_report(result))
-        folder.finish(**facts)
+        folder.finish(**facts, fingerprint=fingerprint)
     return result
 
 

@@ -9,8 +9,19 @@ from cosim.energyplus.envelope import Envelope
 from cosim.energyplus.idf import Model
 from cosim.energyplus.selectors import GROUPS
 
-_SURFACE_COLUMNS = "surface zone kind boundary construction area_m2 multiplier azimuth orientation other_side selectors can_take_pcm reason"
-_LAYER_COLUMNS = "construction layer material thickness_mm resistance_m2_k_per_w is_insulation is_pcm"
+_SURFACE_COLUMNS = (
+    *("surface", "zone", "kind", "boundary", "construction", "area_m2", "multiplier", "azimuth", "orientation"),
+    *("other_side", "selectors", "can_take_pcm", "reason"),
+)
+_LAYER_COLUMNS = (
+    "construction",
+    "layer",
+    "material",
+    "thickness_mm",
+    "resistance_m2_k_per_w",
+    "is_insulation",
+    "is_pcm",
+)
 
 
 @dataclass(frozen=True)
@@ -38,6 +49,4 @@ def inspect(model: Model) -> Inspection:
             thickness = 1000 * material.number("thickness", float("nan"))
             flags = (index == resistances.index(max(resistances)), constructions.is_pcm(material))
             layers.append((construction.name, index + 1, material.name, thickness, resistance, *flags))
-    return Inspection(
-        pd.DataFrame(surfaces, columns=_SURFACE_COLUMNS.split()), pd.DataFrame(layers, columns=_LAYER_COLUMNS.split())
-    )
+    return Inspection(pd.DataFrame(surfaces, columns=_SURFACE_COLUMNS), pd.DataFrame(layers, columns=_LAYER_COLUMNS))

@@ -127,7 +127,7 @@ def _expand_templates(model: Model, engine: Engine) -> Model:
             text = read_text(Path(scratch, "expanded.idf"), MODEL_LIMIT)
         except (OSError, subprocess.SubprocessError, InputError):
             raise InputError(
-                f"{model.label}: its HVACTemplate objects could not be expanded with {engine.program('ExpandObjects')}. "
+                f"{model.label}: its HVACTemplate objects were not expanded by {engine.program('ExpandObjects')}. "
                 "Expand the model with your own EnergyPlus, and give expanded.idf."
             ) from None
     expanded = parse_idf(text, f"{model.label} (expanded)", model.version)

@@ -17,7 +17,7 @@ _CONSTRUCTIONS = {
 }
 _ON_SURFACE = {
     "SurfaceControl:MovableInsulation": "it has movable insulation",
-    "SurfaceProperty:HeatBalanceSourceTerm": "it has a SurfaceProperty:HeatBalanceSourceTerm, which we need for ourselves",
+    "SurfaceProperty:HeatBalanceSourceTerm": "it has a SurfaceProperty:HeatBalanceSourceTerm, which we need",
     "SwimmingPool:Indoor": "it is the floor of a swimming pool",
 }
 _MOISTURE = ("moisturepenetrationdepthconductiontransferfunction", "combinedheatandmoisturefiniteelement")

@@ -69,6 +69,21 @@ def read_manifest(folder: Path) -> dict[str, Any]:
     return manifest
 
 
+def _checksum(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()[:16]
+
+
+def is_up_to_date(folder: Path, fingerprint: str) -> bool:
+    """Whether the folder holds the finished, untouched results of input with this fingerprint."""
+    try:
+        manifest = read_manifest(folder)
+        same = manifest["complete"] and manifest["fingerprint"] == fingerprint
+        return bool(same) and all(_checksum(folder / name) == known for name, known in manifest["checksums"].items())
+    except (InputError, OSError, KeyError):
+        return False
+
+
 class OutputFolder:
     """A folder of results. Its manifest lists the files that we wrote, so that no others are ever touched."""
 
@@ -76,6 +91,7 @@ class OutputFolder:
         self.path = path
         self._kind = kind
         self._files = files
+        self._checksums: dict[str, str] = {}
 
     def withdraw(self) -> None:
         """Remove the published files, which are about to be out of date."""
@@ -97,9 +113,10 @@ class OutputFolder:
         self._stamp({"complete": False})
         for name, content in files.items():
             write_atomically(self.path / name, content)
+            self._checksums[name] = _checksum(self.path / name)
 
     def finish(self, **facts: Any) -> None:
-        self._stamp({"complete": True, **facts})
+        self._stamp({"complete": True, **facts, "checksums": self._checksums})
 
     def _stamp(self, facts: Mapping[str, Any]) -> None:
         manifest = {"format_version": FORMAT_VERSION, "kind": self._kind, **facts, "files": self._files}

@@ -29,7 +29,7 @@ class WallCase:
     notes: tuple[str, ...] = ()
 
     def without_pcm(self) -> "WallCase":
-        """PCM layers are taken out, and a composite becomes its matrix. A wall of nothing else loses its latent heat."""
+        """PCM is taken out, and a composite becomes its matrix. A wall of PCM alone loses its latent heat."""
         kept: dict[int, Layer] = {}
         for index, layer in enumerate(self.layers):
             if not isinstance(layer, PcmLayer):

@@ -119,7 +119,7 @@ class Forcings:
             table, times = self.series(side.series)
             if times[-1] < time_h[-1] - 1e-6 or times[0] > (times[1] - times[0] if len(times) > 1 else 0) + 1e-6:
                 raise InputError(
-                    f"{table.source}: runs from {times[0]:g} to {times[-1]:g} h, and the run from 0 to {time_h[-1]:g} h. "
+                    f"{table.source}: runs from {times[0]:g} to {times[-1]:g} h, but the run to {time_h[-1]:g} h. "
                     "Count time_h from the start of the run, and shorten duration_h or extend the series."
                 )
             for column in [name for name in ("temperature_c", "flux_w_per_m2") if name in table] or ["temperature_c"]:

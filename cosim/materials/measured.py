@@ -139,7 +139,8 @@ def mend_fractions(points: Points, branch: str, notes: list[str]) -> curves.Curv
     if change > _BEYOND_MENDING or fractions[-1] == fractions[0]:
         raise InputError(
             f"the {branch} curve is too far from one that rises from 0 to 1 to be mended (it runs from {given[0]:.3g} "
-            f"to {given[-1]:.3g}). Give a liquid fraction, not a percentage or a solid fraction, over the whole transition."
+            f"to {given[-1]:.3g}). Give a liquid fraction, not a percentage or a solid fraction, "
+            "over the whole transition."
         )
     if change >= _NOTICEABLE:
         notes.append(f"The {branch} curve was made to rise from 0 to 1, by changes of up to {change:.3f}.")

@@ -30,8 +30,34 @@ _SHEETS = {
     "front": "Trade-off front",
     "interactions": "Interactions",
 }
-_RESULT_COLUMNS = ["heating_kwh_per_m2", "cooling_kwh_per_m2", "total_kwh_per_m2", "saving_percent", "electricity_kwh", "natural_gas_kwh", "peak_electricity_kw", "unmet_heating_hours", "unmet_cooling_hours", "comfort_hours", "peak_temperature_c", "pcm_mass_kg", "pcm_cycles", "phase_change_time_percent"]
-_MONEY_COLUMNS = ["run", "investment", "annual_saving", "payback_years", "discounted_payback_years", "net_present_value", "acceptable_price_per_kg", "avoided_co2_kg", "insulation_thickness_mm", "insulation_annual_saving"]
+_RESULT_COLUMNS = [
+    "heating_kwh_per_m2",
+    "cooling_kwh_per_m2",
+    "total_kwh_per_m2",
+    "saving_percent",
+    "electricity_kwh",
+    "natural_gas_kwh",
+    "peak_electricity_kw",
+    "unmet_heating_hours",
+    "unmet_cooling_hours",
+    "comfort_hours",
+    "peak_temperature_c",
+    "pcm_mass_kg",
+    "pcm_cycles",
+    "phase_change_time_percent",
+]
+_MONEY_COLUMNS = [
+    "run",
+    "investment",
+    "annual_saving",
+    "payback_years",
+    "discounted_payback_years",
+    "net_present_value",
+    "acceptable_price_per_kg",
+    "avoided_co2_kg",
+    "insulation_thickness_mm",
+    "insulation_annual_saving",
+]
 
 
 def study_report(result: StudyResult) -> dict[str, str | bytes]:

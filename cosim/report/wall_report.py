@@ -12,7 +12,7 @@ from cosim.report.drawing import BLUE, GREY, ORANGE, Picture, draw, short
 from cosim.report.page import Block, Chapter, Grid, columns_of, page_files
 from cosim.report.study_report import statistics_blocks
 from cosim.report.summary import wall_summary
-from cosim.report.words import heading
+from cosim.report.words import heading, shown
 from cosim.report.workbook import workbook
 
 _SHEETS = ("runs", "layers", "range_analysis", "anova", "fit", "days", "full_year")
@@ -119,10 +119,11 @@ def _section(figure: Figure, field: Field) -> None:
 
 
 def _days(result: WallResult) -> list[Block]:
-    days = result.table("days")
+    factors = [name for name in result.runs.columns if "." in name]
+    names = {row[0]: " ".join(map(shown, row)).strip() for row in result.runs[["run", *factors]].to_numpy()}
+    days, check = (result.table(name).replace({"run": names}) for name in ("days", "full_year"))
     states = days.pivot(index="run", columns="month", values="state").loc[days["run"].unique()]
     states = states.rename(columns=lambda month: calendar.month_abbr[int(month)]).reset_index()
-    check = result.table("full_year")
     return [
         Grid("The most melting fronts at one time", states),
         draw("days", "Energy in each month's day.", 5, _monthly, days),

@@ -54,7 +54,8 @@ def describe(pcm: Pcm) -> str:
     mixed = f"a composite with {100 * pcm.volume_share:.3g} % by volume of " if pcm.matrix else ""
     spread = f" over {pcm.melting_range_k:.3g} K" if pcm.melting_range_k else ""
     return (
-        f"{pcm.thickness_mm:.3g} mm of {mixed}{pcm.material or 'PCM'} melting at {pcm.curves.reference_c:.3g} °C{spread}, "
+        f"{pcm.thickness_mm:.3g} mm of {mixed}{pcm.material or 'PCM'} "
+        f"melting at {pcm.curves.reference_c:.3g} °C{spread}, "
         f"{pcm.latent_heat_kj_per_kg:.3g} kJ/kg, {_PLACES[pcm.location]} of: {listing(pcm.surfaces)}"
     )
 

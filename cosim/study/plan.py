@@ -1,8 +1,9 @@
 """A study that has been checked and is ready to run. All its errors are reported together."""
 
+import hashlib
 import logging
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -49,7 +50,8 @@ class Plan:
     insulation: spec.Insulation | None
     comfort: spec.Comfort
     run_timeout_s: float
-    notes: list[str] = field(default_factory=list)
+    notes: list[str]
+    as_written: str  # the study's tables
 
     @property
     def responses(self) -> tuple[str, ...]:
@@ -62,6 +64,15 @@ class Plan:
         if self.array is None:
             return {"design": self.space.design({})}
         return {f"E{number}": self.space.row(row) for number, row in enumerate(self.array.rows.tolist(), 1)}
+
+    def fingerprint(self) -> str:
+        """Changes with anything that could change any file of the results, this package's own code included."""
+        model, package = self.building.model, Path(__file__).parents[1]
+        texts = [self.name, self.as_written, self.building.engine.build, model.text(), repr(self.first_designs())]
+        texts += [city.weather.digest + city.weather_origin for city in self.cities]
+        code = [path.read_bytes() for path in sorted(package.rglob("*")) if path.suffix in (".py", ".html", ".toml")]
+        parts = (*(text.encode() for text in texts), *model.files.values(), *code)
+        return hashlib.sha256(b"".join(hashlib.sha256(part).digest() for part in parts)).hexdigest()
 
     def walls(self, design: Design) -> list[SolvedWall]:
         """PCM that the model already has is always solved by us, so that runs compare like with like."""
@@ -137,6 +148,7 @@ class _Reader:
             comfort=comfort,
             run_timeout_s=settings.run_timeout_s,
             notes=self.notes,
+            as_written=repr(self.data),
         )
         for pcm in (pcm for design in plan.first_designs().values() for pcm in design.pcms):
             self.notes += pcm.doubts() + thickness_doubts(pcm.thickness_mm)

@@ -55,7 +55,7 @@ class Explorer:
         thickness, mass, area = self._amounts(table)
         investment = self._investment(mass, area)
         table["cost"] = investment if self.aim.name in MONEY_AIMS else mass
-        return table[self.settings.allows(thickness, mass, investment)].reset_index(drop=True)
+        return table.loc[np.asarray(self.settings.allows(thickness, mass, investment))].reset_index(drop=True)
 
     def _investment(self, mass: Floats, area: Floats) -> Floats:
         if self.economics is None:
@@ -67,7 +67,7 @@ class Explorer:
         keys = [factor for factor in table.columns if factor in _SET_MASS]
         thickness, per_mm, area = np.empty((3, len(table)))
         for rows in table.groupby(keys).indices.values() if keys else [np.arange(len(table))]:
-            design = self.space.design(table.iloc[rows[0]].to_dict())
+            design = self.space.design(_levels(table, rows[0]))
             pcm = design.pcms[0]
             net = sum(wall.area_m2 for wall in self.plan.walls(design) if wall.added)
             thickness[rows], per_mm[rows], area[rows] = pcm.thickness_mm, net * pcm.pcm_per_m3 / 1000, net
@@ -89,8 +89,13 @@ class Explorer:
         new_cost = table.pop("cost").to_numpy(float)
         rivals = (benefit[allowed], cost[allowed]) if allowed.any() else (np.zeros(1), new_cost.max(keepdims=True))
         surrogate = Surrogate(self.encode(known), benefit, int(rng.integers(2**31)))
-        chosen = surrogate.choose(self.encode(table), *self.aim.targets(*rivals, new_cost), count)
-        return [{str(factor): level for factor, level in table.iloc[index].items()} for index in chosen]
+        to_beat, worth = self.aim.targets(rivals[0], rivals[1], new_cost)
+        chosen = surrogate.choose(self.encode(table), to_beat, worth, count)
+        return [_levels(table, index) for index in chosen]
+
+
+def _levels(table: pd.DataFrame, row: int) -> dict[str, Any]:
+    return {str(factor): level for factor, level in table.iloc[row].items()}
 
 
 def check_search(plan: Plan) -> None:

@@ -85,7 +85,7 @@ def march(
     temperatures: Any,
     fractions: Any,
 ) -> int:
-    """Take a step for each exposure, keeping the cells' state after ``every`` steps. Returns the steps that converged."""
+    """Take a step for each exposure, keeping a profile after ``every`` steps. Returns the steps that converged."""
     outside, inside = faces[0], faces[1]
     for step in range(len(exposures)):
         expose(outside, exposures[step])
