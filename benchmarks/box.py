@@ -23,19 +23,25 @@ CONDFD_CASES = (
 
 def condfd_additions(case: Sequence[Any]) -> list[Addition]:
     _, location, surfaces, mm, melting, width = case
-    return peers.pcm(location, surfaces, mm, melting_temperature_c=melting, melting_range_k=width, hysteresis_model="none")
+    return peers.pcm(
+        location, surfaces, mm, melting_temperature_c=melting, melting_range_k=width, hysteresis_model="none"
+    )
 
 
 def no_latent_heat(location: str, surfaces: Sequence[str] = peers.FIVE) -> list[Addition]:
     return peers.pcm(location, surfaces, 10, latent_heat_kj_per_kg=0, conductivity_liquid_w_per_m_k=0.5)
 
 
-def against(subject: Building, city: str, additions: Sequence[Addition], solver: str) -> tuple[np.ndarray, np.ndarray, float]:
+def against(
+    subject: Building, city: str, additions: Sequence[Addition], solver: str
+) -> tuple[np.ndarray, np.ndarray, float]:
     """The engine's heating and cooling, ours, and our energy residual. With no additions, five bare surfaces."""
     envelope = subject.envelope
     walls = envelope.walls(additions, () if additions else envelope.choose(peers.FIVE))
     climate = peers.weather(city)
-    theirs, ours = peers.run_all([subject.job(climate, model=peers.engine_model(subject, walls, solver)), subject.job(climate, walls)])
+    theirs, ours = peers.run_all(
+        [subject.job(climate, model=peers.engine_model(subject, walls, solver)), subject.job(climate, walls)]
+    )
     return peers.loads(theirs), peers.loads(ours), peers.residual(ours)
 
 
@@ -48,8 +54,12 @@ def native_hysteresis(subject: Building, hysteresis_k: float) -> dict[str, float
     walls = subject.envelope.walls(peers.pcm(melting_range_k=2, hysteresis_k=hysteresis_k))
     model = peers.engine_model(subject, walls, "hysteresis")
     faces = tuple(f"Surface {face} Face Conduction Heat Transfer Rate per Area" for face in ("Inside", "Outside"))
-    job = subject.job(peers.weather(), model=model.edited({}, [model.new("Output:Variable", "Roof", f, "Hourly") for f in faces]))
-    theirs, ours = peers.run_all([replace(job, series={**job.series, "roof": faces}), subject.job(peers.weather(), walls)])
+    job = subject.job(
+        peers.weather(), model=model.edited({}, [model.new("Output:Variable", "Roof", f, "Hourly") for f in faces])
+    )
+    theirs, ours = peers.run_all(
+        [replace(job, series={**job.series, "roof": faces}), subject.job(peers.weather(), walls)]
+    )
     return {
         "native_load": peers.loads(theirs).sum(),
         "native_imbalance": abs(theirs.hourly["roof"].sum()) / 1000,

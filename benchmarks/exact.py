@@ -21,7 +21,12 @@ FILMS = (25.0, 7.7)
 
 
 def run(
-    solver: WallSolver, outside_c: np.ndarray, inside_c: float, dt: float, films: Sequence[float], every: int | None = None
+    solver: WallSolver,
+    outside_c: np.ndarray,
+    inside_c: float,
+    dt: float,
+    films: Sequence[float],
+    every: int | None = None,
 ) -> History:
     steps = len(outside_c)
     rooms = records(Room, steps, low_c=inside_c, high_c=inside_c, film=films[1])
@@ -63,7 +68,10 @@ def neumann_fronts(hours: Sequence[int], cell_mm: float, dt: float) -> list[tupl
     solver = WallSolver([PcmLayer(0.15, NEUMANN)], 16, 16, cell_mm / 1000)
     melted = run(solver, np.full(round(3600 * max(hours) / dt), 36.0), 16, dt, (PINNED, 0)).samples["liquid_fraction"]
     diffusivity = 1.5 / (870 * 2500)
-    return [(2000 * neumann_root() * math.sqrt(diffusivity * 3600 * h), 150 * melted[round(3600 * h / dt) - 1]) for h in hours]
+    return [
+        (2000 * neumann_root() * math.sqrt(diffusivity * 3600 * h), 150 * melted[round(3600 * h / dt) - 1])
+        for h in hours
+    ]
 
 
 def iso_13786(layers: Sequence[Layer]) -> complex:
@@ -73,7 +81,10 @@ def iso_13786(layers: Sequence[Layer]) -> complex:
         if isinstance(layer, Solid):
             gamma = np.sqrt(1j * OMEGA * layer.density * layer.specific_heat / layer.conductivity)
             depth, stiffness = gamma * layer.thickness, layer.conductivity * gamma
-            matrix = matrix @ [[np.cosh(depth), np.sinh(depth) / stiffness], [stiffness * np.sinh(depth), np.cosh(depth)]]
+            matrix = matrix @ [
+                [np.cosh(depth), np.sinh(depth) / stiffness],
+                [stiffness * np.sinh(depth), np.cosh(depth)],
+            ]
         else:
             matrix = matrix @ [[1, layer.resistance], [0, 1]]
     return complex(1 / matrix[0, 1])
@@ -106,7 +117,9 @@ STUD = Stud(0, Solid(0.1, 0.15, 600, 1600), 0.04, 0.16)
 def section_exact(sideways: bool = True, terms: int = 20_000) -> complex:
     """The mean flux out of the far face: a sine series through the slab, with cosh across each material."""
     length, widths = CAVITY.thickness, np.array([[STUD.width], [STUD.spacing - STUD.width]]) / 2
-    k, heat = np.array([[m.conductivity, 1j * OMEGA * m.density * m.specific_heat] for m in (STUD.solid, CAVITY)]).T[:, :, None]
+    k, heat = np.array([[m.conductivity, 1j * OMEGA * m.density * m.specific_heat] for m in (STUD.solid, CAVITY)]).T[
+        :, :, None
+    ]
     n = np.arange(1, terms + 1)
     wave = n * np.pi / length
     gamma = np.sqrt(wave**2 + heat / k)

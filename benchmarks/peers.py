@@ -105,7 +105,7 @@ def engine_model(subject: Building, walls: Sequence[SolvedWall], solver: str) ->
                 added.append(model.new("Construction", f"peer construction {next(numbers)}", *order))
                 if not surface.implied:
                     changes[surface.item] = surface.item.changed(construction_name=added[-1].name)
-                if solver != "ctf":
+                if solver != "ctf" and not surface.implied:
                     added.append(model.new("SurfaceProperty:HeatTransferAlgorithm", surface.name, FINITE_DIFFERENCE))
     model = model.edited(changes, added)
     return model if solver == "ctf" else model.replacing(model.new("Timestep", max(20, subject.steps_per_hour)))

@@ -20,7 +20,10 @@ WEEK = (datetime.date(2001, 4, 20), datetime.date(2001, 4, 26))  # in Chicago, n
 COSIM = [sys.executable, "-m", "cosim"]
 PCM = {**peers.THESIS_PCM, "thickness_mm": 10, "location": "L5", "surfaces": ["roof"]}
 ECONOMICS = {"pcm_price_per_kg": 4.6, "electricity_price_per_kwh": 0.16, "heating_cop": 3, "cooling_cop": 3}
-L4 = {"array": "L4", "factors": {"melting_temperature_c": [20, 24], "thickness_mm": [5, 10], "surfaces": ["south", "roof"]}}
+L4 = {
+    "array": "L4",
+    "factors": {"melting_temperature_c": [20, 24], "thickness_mm": [5, 10], "surfaces": ["south", "roof"]},
+}
 
 needs_engines = pytest.mark.skipif(
     not (engines.OFFICIAL / "python_lib").exists(), reason="run `python -m benchmarks.engines` for the other builds"
@@ -53,7 +56,9 @@ def toml(data):
 
 def write(path, content):
     path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_bytes(content if isinstance(content, bytes) else (content if isinstance(content, str) else toml(content)).encode())
+    path.write_bytes(
+        content if isinstance(content, bytes) else (content if isinstance(content, str) else toml(content)).encode()
+    )
     return path
 
 
@@ -93,7 +98,8 @@ Wall:Detailed, Room b, Lightweight wall, Room, , Outdoors, , SunExposed, WindExp
 Wall:Adiabatic, Room c, Partition, Room, , 270, 90, 0, 5, 0, 5, 3;
 Wall:Interzone, Room to hall, Partition, Room, , Hall, 90, 90, 4, 0, 0, 5, 3;
 Door:Interzone, Inner door, Door, Room to hall, Hall, 1, 1, 0, 1, 2;
-Window, Pane, Window, Room a, Frame, 2, 0.5, 1, 1, 1;
+FenestrationSurface:Detailed, Pane, Window, Window, Room a, , , Frame, 2, 4, 0.5,0,2, 0.5,0,1, 1.5,0,1, 1.5,0,2;
+Window, Hall pane, Window, Hall east, Frame, 3, 0.5, 1, 0.8, 1;
 Roof, Room roof, Lightweight roof, Room, , 180, 0, 0, 0, 3, 4, 5;
 Floor:GroundContact, Room floor, Lightweight floor, Room, , 180, 180, 0, 5, 0, 4, 5;
 InternalMass, Shelves, Door, Room, , 12;

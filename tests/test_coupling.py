@@ -13,6 +13,7 @@ from cosim.energyplus.launcher import Launcher
 from tests.support import TEMPLATE, TWO_ROOMS, WEEK, building, replaced
 
 CTF_TOLERANCE = 0.003  # the product's stated agreement with the engine, which gives every baseline
+FINE = 20  # in one mild week at 6 steps an hour, the engine's own step error is above 1 %
 
 
 def pcm_job(subject, additions=None, city="Chicago"):
@@ -54,7 +55,7 @@ def test_the_native_hysteresis_object_creates_energy_and_we_do_not():
     ],
 )
 def test_the_outside_balance_is_the_models_own(change):
-    theirs, ours, _ = box.against(building(TEMPLATE + change), "Chicago", [], "ctf")
+    theirs, ours, _ = box.against(building(TEMPLATE + change, steps_per_hour=FINE), "Chicago", [], "ctf")
     assert ours.sum() == pytest.approx(theirs.sum(), rel=CTF_TOLERANCE)
 
 
@@ -66,14 +67,16 @@ def test_rain_and_a_metal_skin():
     wet = [row if n < 8 or n % 24 < 14 else [*row[:33], "5", *row[34:]] for n, row in enumerate(rows)]
     rainy = replace(weather, text="\n".join(map(",".join, wet)) + "\n")
     walls = subject.envelope.walls([], subject.envelope.choose(peers.FIVE))
-    dry, theirs, ours = map(peers.loads, peers.run_all([subject.job(weather), subject.job(rainy), subject.job(rainy, walls)]))
+    dry, theirs, ours = map(
+        peers.loads, peers.run_all([subject.job(weather), subject.job(rainy), subject.job(rainy, walls)])
+    )
     assert abs(theirs.sum() / dry.sum() - 1) > 3 * CTF_TOLERANCE
     assert ours.sum() == pytest.approx(theirs.sum(), rel=CTF_TOLERANCE)
 
 
 @pytest.mark.parametrize("selector", ["interior_walls", "floors", "internal_mass", "surface:iz-*", "zone:Room"])
 def test_every_kind_of_surface_equals_ctf(selector):
-    subject = building(TWO_ROOMS)
+    subject = building(TWO_ROOMS, steps_per_hour=FINE)
     walls = subject.envelope.walls([], subject.envelope.choose((selector,)))
     theirs, ours = peers.run_all([subject.job(peers.weather()), subject.job(peers.weather(), walls)])
     # Twice the yearly tolerance: over one mild week, the loads are small beside the heat that is stored.
@@ -81,7 +84,9 @@ def test_every_kind_of_surface_equals_ctf(selector):
     assert peers.residual(ours) < 1e-6
 
 
-@pytest.mark.parametrize("selector", ["surface:Room to hall", "surface:iz-*", "surface:Room c", "internal_mass", "floors"])
+@pytest.mark.parametrize(
+    "selector", ["surface:Room to hall", "surface:iz-*", "surface:Room c", "internal_mass", "floors"]
+)
 def test_pcm_in_inner_surfaces_equals_condfd(selector):
     subject = building(TWO_ROOMS, steps_per_hour=20)
     additions = peers.pcm("L5", [selector], 10, melting_temperature_c=23, hysteresis_model="none")
@@ -121,11 +126,14 @@ SizingPeriod:DesignDay, Hot, 7, 21, SummerDesignDay, 34, 10, , , WetBulb, 24, , 
 @pytest.mark.parametrize(
     "text",
     [
-        replaced(TEMPLATE, "SimulationControl, No, No, No, No, Yes;", "SimulationControl, No, No, No, Yes, No;") + DESIGN_DAYS,
+        replaced(TEMPLATE, "SimulationControl, No, No, No, No, Yes;", "SimulationControl, No, No, No, Yes, No;")
+        + DESIGN_DAYS,
         TEMPLATE + "Construction, Unused, Glass wool, Nothing at all; Construction:AirBoundary, Open;"
         "Material:NoMass, Nothing at all, Smooth, 1; RunPeriod, Second, 7, 1, , 7, 5;",
-        TEMPLATE + "OutputControl:Files, No, No, No, No; Output:Variable, *, Zone Ideal Loads Supply Air Total Heating Energy, Hourly;",
-        TEMPLATE + "Schedule:Constant, Never, Any number, 0; Output:Variable, *, Zone Ideal Loads Supply Air Total Cooling Energy, Hourly, Never;"
+        TEMPLATE
+        + "OutputControl:Files, No, No, No, No; Output:Variable, *, Zone Ideal Loads Supply Air Total Heating Energy, Hourly;",
+        TEMPLATE
+        + "Schedule:Constant, Never, Any number, 0; Output:Variable, *, Zone Ideal Loads Supply Air Total Cooling Energy, Hourly, Never;"
         "Output:Variable, *, Zone Ideal Loads Supply Air Total Cooling Energy, Timestep;",
         replaced(TEMPLATE, "Detailed, Roof, Roof", "Detailed, 屋顶 [A (1°, Roof"),
     ],
@@ -162,13 +170,22 @@ def test_missed_steps_fail_the_run():
 def test_sources_that_do_not_arrive_fail_the_run():
     job = pcm_job(building())
     lines = [line for line in job.idf.splitlines() if "HeatBalanceSourceTerm" not in line]
-    with pytest.raises(RunError, match=r"disagree by|did not converge"):
+    with pytest.raises(RunError, match="no access to the outside face of 'Roof'"):
         peers.run_all([replace(job, idf="\n".join(lines))])
+
+
+def test_an_engine_that_does_not_follow_fails_the_run():
+    job = pcm_job(building())
+    job.coupling.walls[0].skin_conductance = 8.0  # not that of the skin in the model
+    with pytest.raises(RunError, match="disagree by"):
+        peers.run_all([job])
 
 
 def test_the_engines_own_message_is_shown():
     with pytest.raises(RunError, match=r"(?is)Severe.*no such schedule.*Fatal"):
-        peers.run_all([pcm_job(building(replaced(TEMPLATE, "Residents, Room, Always", "Residents, Room, No such schedule")))])
+        peers.run_all(
+            [pcm_job(building(replaced(TEMPLATE, "Residents, Room, Always", "Residents, Room, No such schedule")))]
+        )
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="measured on Linux alone")
@@ -188,6 +205,8 @@ def test_a_worker_stays_under_500_mb():
 def test_autosized_doe_models_keep_their_meters_and_sizes(name, groups):
     path = peers.bundled("model", name)
     subject, city = doe.load(path, (WEEK[0].replace(month=2), WEEK[1].replace(month=2))), doe.climate(path)
-    plain, ours = peers.run_all([subject.job(peers.weather(city)), doe.bare_job(subject, city, groups)], doe.read_figures)
+    plain, ours = peers.run_all(
+        [subject.job(peers.weather(city)), doe.bare_job(subject, city, groups)], doe.read_figures
+    )
     assert len(plain.capacities) >= 5
     assert max(map(abs, doe.differences(ours, plain).values())) < 1.5

@@ -59,7 +59,11 @@ def test_a_back_that_we_write_out_lies_where_the_engine_puts_it(text):
     def vertices(model):
         model = model.edited({}, [model.new("Output:Surfaces:List", "Vertices")])
         (files,) = peers.run_all([subject.job(peers.weather(), model=model)], unpack_engine_files)
-        rows = [line.split(",") for line in files["eplusout.eio"].decode().splitlines() if line.startswith("HeatTransfer Surface,")]
+        rows = [
+            line.split(",")
+            for line in files["eplusout.eio"].decode().splitlines()
+            if line.startswith("HeatTransfer Surface,")
+        ]
         return {row[1].upper(): np.array(row[-12:], float) for row in rows if row[1].upper().startswith("IZ-")}
 
     subject = building(text, keep_engine_files=True)
@@ -71,7 +75,10 @@ def test_a_back_that_we_write_out_lies_where_the_engine_puts_it(text):
 
 
 def test_the_envelope_report_keeps_its_u_factors():
-    subject = building(TEMPLATE + "Output:Table:SummaryReports, EnvelopeSummary; OutputControl:Table:Style, Comma;", keep_engine_files=True)
+    subject = building(
+        TEMPLATE + "Output:Table:SummaryReports, EnvelopeSummary; OutputControl:Table:Style, Comma;",
+        keep_engine_files=True,
+    )
     walls = subject.envelope.walls([], subject.envelope.choose(peers.FIVE))
     reports = peers.run_all([subject.job(peers.weather()), subject.job(peers.weather(), walls)], unpack_engine_files)
     plain, ours = (re.search(r"^,SOUTH WALL,[^,]*,(.*)", r["eplustbl.csv"].decode(), re.MULTILINE)[1] for r in reports)
@@ -104,7 +111,13 @@ def test_mass_is_net_multiplied_and_counted_once():
 
 @pytest.mark.parametrize(
     ("location", "millimetres"),
-    [("L1", [7, 12, 60, 10]), ("L2", [12, 7, 60, 10]), ("L3", [12, 30, 7, 30, 10]), ("L4", [12, 60, 7, 10]), ("L5", [12, 60, 10, 7])],
+    [
+        ("L1", [7, 12, 60, 10]),
+        ("L2", [12, 7, 60, 10]),
+        ("L3", [12, 30, 7, 30, 10]),
+        ("L4", [12, 60, 7, 10]),
+        ("L5", [12, 60, 10, 7]),
+    ],
 )
 def test_locations(location, millimetres):
     (addition,) = peers.pcm(location, mm=7)
@@ -120,12 +133,25 @@ def test_locations(location, millimetres):
     ("text", "reason"),
     [
         (replaced(TEMPLATE, "Room, , Ground, ,", "Room, , Foundation, Slab,") + "Foundation:Kiva, Slab;", "Kiva"),
-        (replaced(TEMPLATE, "Floor, Lightweight floor", "Floor, F") + "Construction:FfactorGroundFloor, F, 1, 21, 18;", "F-factor"),
-        (TEMPLATE + "ConstructionProperty:InternalHeatSource, Pipes, Lightweight floor, 1, 1, 1, 0.15;", "radiant slab"),
+        (
+            replaced(TEMPLATE, "Floor, Lightweight floor", "Floor, F")
+            + "Construction:FfactorGroundFloor, F, 1, 21, 18;",
+            "F-factor",
+        ),
+        (
+            TEMPLATE + "ConstructionProperty:InternalHeatSource, Pipes, Lightweight floor, 1, 1, 1, 0.15;",
+            "radiant slab",
+        ),
         (TEMPLATE + "SurfaceControl:MovableInsulation, Inside, Floor, Glass wool, Always;", "movable insulation"),
         (TEMPLATE + "HeatBalanceAlgorithm, CombinedHeatAndMoistureFiniteElement;", "moisture"),
-        (TEMPLATE + "EnergyManagementSystem:Actuator, Swap, Floor, Surface, Construction State;", "EMS actuator 'Swap'"),
-        (TEMPLATE + "EnergyManagementSystem:Sensor, Q, Floor, Surface Inside Face Conduction Heat Transfer Rate;", "EMS sensor"),
+        (
+            TEMPLATE + "EnergyManagementSystem:Actuator, Swap, Floor, Surface, Construction State;",
+            "EMS actuator 'Swap'",
+        ),
+        (
+            TEMPLATE + "EnergyManagementSystem:Sensor, Q, Floor, Surface Inside Face Conduction Heat Transfer Rate;",
+            "EMS sensor",
+        ),
     ],
 )
 def test_what_cannot_be_kept_is_refused_by_surface_and_reason(tmp_path, text, reason):
@@ -139,7 +165,9 @@ def test_what_cannot_be_kept_is_refused_by_surface_and_reason(tmp_path, text, re
 
 def test_inspect_prints_surfaces_and_layers():
     lines = cli("inspect", "lightweight_box").stdout.splitlines()
-    assert any(re.search(r"South wall +Room +Lightweight wall +7.71 +1 +180 +walls, south +yes", line) for line in lines)
+    assert any(
+        re.search(r"South wall +Room +Lightweight wall +7.71 +1 +180 +walls, south +yes", line) for line in lines
+    )
     assert any(re.search(r"Lightweight roof +2 +Glass wool +60 +1.71 +yes", line) for line in lines)
 
 
@@ -152,7 +180,7 @@ def test_another_version_names_both_and_the_remedies(tmp_path):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (replaced(TEMPLATE, "Zone, Room;", "Zonne, Room;"), r"line 32: 'Zonne' .* Did you mean 'Zone'"),
+        (replaced(TEMPLATE, "Zone, Room;", "Zonne, Room;"), r"line 31: 'Zonne' .* Did you mean 'Zone'"),
         (TEMPLATE.rstrip().rstrip(";"), "does not end with a semicolon"),
         (replaced(TEMPLATE, "0.012, 0.105", "12mm, 0.105"), r"line 19, Material 'OSB': thickness needs a number"),
         (replaced(TEMPLATE, "Roof, Lightweight roof", "Roof, Lightweight rof"), "Did you mean 'Lightweight roof'"),
@@ -179,9 +207,13 @@ def as_epjson(tmp_path):
 
 
 def test_epjson(tmp_path, template_loads):
-    assert loads_of(write(tmp_path / "m.epJSON", as_epjson(tmp_path)), tmp_path) == pytest.approx(template_loads, rel=1e-6)
+    assert loads_of(write(tmp_path / "m.epJSON", as_epjson(tmp_path)), tmp_path) == pytest.approx(
+        template_loads, rel=1e-6
+    )
     with pytest.raises(InputError, match="multiplyer"):
-        cosim.inspect_model(write(tmp_path / "typo.epJSON", as_epjson(tmp_path).replace('"multiplier"', '"multiplyer"')))
+        cosim.inspect_model(
+            write(tmp_path / "typo.epJSON", as_epjson(tmp_path).replace('"multiplier"', '"multiplyer"'))
+        )
 
 
 def test_an_eppy_model(tmp_path, template_loads):
@@ -197,7 +229,11 @@ def test_an_eppy_model(tmp_path, template_loads):
 
 def test_hvac_templates_schedule_files_and_ems_in_a_chinese_folder(tmp_path, template_loads):
     text = TEMPLATE[: TEMPLATE.index("ThermostatSetpoint:DualSetpoint")].replace("Room", "房间")
-    text = replaced(text, "Schedule:Constant, Heating set point, Any number, 20;", r"Schedule:File, Heating set point, Any number, 数据\set.csv, 1, 0;")
+    text = replaced(
+        text,
+        "Schedule:Constant, Heating set point, Any number, 20;",
+        r"Schedule:File, Heating set point, Any number, 数据\set.csv, 1, 0;",
+    )
     text = replaced(text, "Cooling set point, Any number, 26;", "Cooling set point, Any number, 40;")
     text += """HVACTemplate:Thermostat, Stat, Heating set point, , Cooling set point;
         HVACTemplate:Zone:IdealLoadsAirSystem, 房间, Stat;
@@ -211,7 +247,9 @@ def test_hvac_templates_schedule_files_and_ems_in_a_chinese_folder(tmp_path, tem
     before = {p: p.read_bytes() for p in folder.rglob("*.*")}
     assert loads_of(path, tmp_path) == pytest.approx(template_loads, rel=1e-4)
     assert {p: p.read_bytes() for p in folder.rglob("*.*")} == before
-    assert "Zone Mean Air Temperature" in (tmp_path / "out/engine/Chicago/design/eplusout.eso").read_text(encoding="utf-8")
+    assert "Zone Mean Air Temperature" in (tmp_path / "out/engine/Chicago/design/eplusout.eso").read_text(
+        encoding="utf-8"
+    )
     write(folder / "数据" / "set.csv", "23\n" * 8760)  # a stored run must not outlive the schedule
     assert loads_of(path, tmp_path) != pytest.approx(template_loads, rel=0.01)
 

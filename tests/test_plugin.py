@@ -42,7 +42,12 @@ def test_the_plugin_gives_the_librarys_loads(tmp_path, model):
     ("file", "old", "new", "message"),
     [
         ("model.idf", "Timestep,\n  6;", "Timestep,\n  4;", "made for 6 time steps"),
-        ("pcm_plugin.py", "        return self.end_step(state)", "        1 / (self.coupling.clock.steps_counted - 10)\n        return self.end_step(state)", "division by zero"),
+        (
+            "pcm_plugin.py",
+            "        return self.end_step(state)",
+            "        1 / (self.coupling.clock.steps_counted - 10)\n        return self.end_step(state)",
+            "division by zero",
+        ),
     ],
 )
 def test_a_broken_export_stops_the_engine(tmp_path, file, old, new, message):
@@ -54,7 +59,12 @@ def test_a_broken_export_stops_the_engine(tmp_path, file, old, new, message):
 
 def test_the_plugin_needs_only_the_standard_library(tmp_path):
     cosim.export_plugin("quickstart", tmp_path, run="E5")
-    imports = set(re.findall(r"^(?:from|import) (\w+)", (tmp_path / "pcm_plugin.py").read_text(encoding="utf-8"), re.MULTILINE))
+    imports = set(
+        re.findall(r"^(?:from|import) (\w+)", (tmp_path / "pcm_plugin.py").read_text(encoding="utf-8"), re.MULTILINE)
+    )
     assert imports - set(sys.stdlib_module_names) == {"pyenergyplus"}
     script = f"import sys; sys.path += [{str(tmp_path)!r}, {str(bundled_folder())!r}]; import pcm_plugin as p; print(len(p.COUPLING.cells), 'numpy' in sys.modules)"
-    assert subprocess.run([sys.executable, "-I", "-S", "-c", script], capture_output=True, text=True).stdout == "21 False\n"
+    assert (
+        subprocess.run([sys.executable, "-I", "-S", "-c", script], capture_output=True, text=True).stdout
+        == "21 False\n"
+    )

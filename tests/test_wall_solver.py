@@ -57,7 +57,9 @@ def test_bdf2_is_second_order_and_conservative():
 def test_steady_flux_with_massless_and_metal_layers(odd, place):
     layers = [exact.OSB, exact.WOOL, PcmLayer(0.01, material(conductivity_liquid_w_per_m_k=0.5)), exact.GYPSUM]
     layers.insert(place, odd)
-    flux = exact.run(WallSolver(layers, 20, 20), np.full(400, 40.0), 20, 3600, exact.FILMS).samples["inside_flux_w_per_m2"]
+    flux = exact.run(WallSolver(layers, 20, 20), np.full(400, 40.0), 20, 36000, exact.FILMS).samples[
+        "inside_flux_w_per_m2"
+    ]
     assert flux[-1] == pytest.approx(20 / (1 / 25 + sum(x.resistance for x in layers) + 1 / 7.7), rel=1e-6)
 
 
@@ -138,7 +140,9 @@ def test_any_wall_conserves_energy_and_stays_in_bounds(layers, first, outside, d
 @pytest.mark.parametrize("melting", [25, 0, -2])
 def test_a_sudden_step_converges_without_ringing(width, melting):
     pcm = material(melting_temperature_c=melting, melting_range_k=width)
-    history = exact.run(WallSolver([PcmLayer(0.03, pcm)], 50, 50, 0.0005), np.full(60, -10.0), 50, 600, (PINNED, 0), every=1)
+    history = exact.run(
+        WallSolver([PcmLayer(0.03, pcm)], 50, 50, 0.0005), np.full(60, -10.0), 50, 600, (PINNED, 0), every=1
+    )
     assert history.fractions[-1, 0] == 0
     assert history.temperatures.min() >= -10
     assert np.diff(history.temperatures, axis=0).max() < 1e-5  # every cell only ever cools
@@ -148,7 +152,10 @@ def test_a_long_table_equals_its_ramp():
     points = [(21 + 6 * share, share) for share in np.linspace(0, 1, 2001).tolist()]
     table = material(melting_temperature_c=None, melting_range_k=None, melting_curve=points, hysteresis_k=1)
     wave = 24 + 8 * np.sin(np.arange(300) / 10)
-    a, b = (exact.run(WallSolver([PcmLayer(0.01, m)], 20, 20), wave, 24, 600, exact.FILMS) for m in (table, material(hysteresis_k=1)))
+    a, b = (
+        exact.run(WallSolver([PcmLayer(0.01, m)], 20, 20), wave, 24, 600, exact.FILMS)
+        for m in (table, material(hysteresis_k=1))
+    )
     assert a.samples["inside_flux_w_per_m2"] == pytest.approx(b.samples["inside_flux_w_per_m2"], abs=1e-4)
 
 
@@ -173,10 +180,13 @@ def test_failure_is_loud(layers):
 def test_a_section_with_no_real_stud_equals_the_line():
     layers = [exact.OSB, exact.WOOL, PcmLayer(0.008, material(hysteresis_k=1)), exact.GYPSUM]
     steps = 500
-    sun = np.maximum(400 * np.sin(np.arange(steps) / 23), 0)
-    outside = records(Exposure, steps, air_c=18, film=6, imposed=sun, emittance=0.9, radiant_c=10, full_balance=True)
-    room = records(Room, steps, low_c=22, high_c=24, film=8)
-    line, section = (WallSolver(layers, 20, 20, stud=s).run(outside, room, 600).samples for s in (None, Stud(1, exact.WOOL, 0.04, 0.4)))
+    sun = np.maximum(900 * np.sin(np.arange(steps) / 23), 0)
+    outside = records(Exposure, steps, air_c=22, film=6, imposed=sun, emittance=0.9, radiant_c=10, full_balance=True)
+    room = records(Room, steps, low_c=22, high_c=23, film=8)
+    line, section = (
+        WallSolver(layers, 20, 20, stud=s).run(outside, room, 600).samples
+        for s in (None, Stud(1, exact.WOOL, 0.04, 0.4))
+    )
     assert line["inside_flux_w_per_m2"].min() < 0 < line["inside_flux_w_per_m2"].max()
     for name in line.dtype.names:
         assert section[name] == pytest.approx(line[name], rel=1e-6, abs=1e-5)  # the iteration's tolerance

@@ -96,7 +96,7 @@ class Building:
 
     def with_native_pcm(self) -> Model:
         """The model with its own PCM solved by the engine, which does that only with finite differences."""
-        names = dict.fromkeys(surface.name for surface in self.envelope.own_pcm)
+        names = dict.fromkeys(surface.name for surface in self.envelope.own_pcm if not surface.implied)
         kind = "SurfaceProperty:HeatTransferAlgorithm:SurfaceList"
         model = self.model.edited({}, [self.model.new(kind, "cosim native", FINITE_DIFFERENCE, *names)])
         return model.replacing(model.new("Timestep", max(self.steps_per_hour, FINITE_DIFFERENCE_STEPS)))

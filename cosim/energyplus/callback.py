@@ -64,6 +64,8 @@ def _entry_point(source_digest: str) -> Callable[[Any], None]:
         for i in range(len(sides)):
             sides[i].engine_temperature = _get_variable(state, sides[i].temperature_handle)
             sides[i].engine_conduction = _get_variable(state, sides[i].conduction_handle)
+            if sides[i].balanced:
+                sides[i].source = _get_variable(state, sides[i].source_handle)
         if not exchange.exchange(
             clock,
             carray(table[1], lengths[1], _WALL),
@@ -79,7 +81,7 @@ def _entry_point(source_digest: str) -> Callable[[Any], None]:
             return
         for i in range(len(sides)):
             if sides[i].balanced:
-                _set_actuator(state, sides[i].source_handle, sides[i].source)
+                _set_actuator(state, sides[i].actuator_handle, sides[i].source)
 
     return end_of_zone_step
 

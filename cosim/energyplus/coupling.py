@@ -16,11 +16,10 @@ class Port:
     face: str  # "Inside" or "Outside", of that surface
     schedule: str  # of its heat source; empty if it has none
 
-    def variables(self) -> tuple[str, str]:
-        return (
-            f"Surface {self.face} Face Temperature",
-            f"Surface {self.face} Face Conduction Heat Transfer Rate per Area",
-        )
+    def variables(self) -> list[str]:
+        """The face's temperature and conduction; and its source, read back so that we count only what arrived."""
+        names = ["Temperature", "Conduction Heat Transfer Rate per Area", "Heat Source Gain Rate per Area"]
+        return [f"Surface {self.face} Face {name}" for name in names[: 3 if self.schedule else 2]]
 
 
 @dataclass(slots=True)
@@ -38,12 +37,12 @@ class Coupling:
     def connect(self, api: Any, state: Any, sides: Any) -> None:
         """Look up the handles of ``sides``. The engine answers -1 for a missing one, and would carry on."""
         for port, side in zip(self.ports, sides, strict=True):
-            temperature, conduction = port.variables()
-            side.temperature_handle = api.exchange.get_variable_handle(state, temperature, port.surface)
-            side.conduction_handle = api.exchange.get_variable_handle(state, conduction, port.surface)
-            if side.balanced:
-                side.source_handle = api.exchange.get_actuator_handle(
-                    state, "Schedule:Constant", "Schedule Value", port.schedule
+            handles = [api.exchange.get_variable_handle(state, name, port.surface) for name in port.variables()]
+            side.temperature_handle, side.conduction_handle = handles[:2]
+            if port.schedule:
+                handles.append(
+                    api.exchange.get_actuator_handle(state, "Schedule:Constant", "Schedule Value", port.schedule)
                 )
-            if min(side.temperature_handle, side.conduction_handle, side.source_handle if side.balanced else 0) < 0:
+                side.source_handle, side.actuator_handle = handles[2:]
+            if min(handles) < 0:
                 raise LookupError(f"EnergyPlus offers no access to the {port.face.lower()} face of '{port.surface}'")

@@ -35,10 +35,11 @@ class Side(Face):
     temperature_handle: int = -1
     conduction_handle: int = -1
     source_handle: int = -1
+    actuator_handle: int = -1
 
     engine_temperature: float = 0.0
     engine_conduction: float = 0.0  # out of the skin, W/m2
-    source: float = 0.0
+    source: float = 0.0  # as the engine applied it; after the exchange, as it should next
 
 
 @dataclass(slots=True)

@@ -18,6 +18,7 @@ from typing import Self
 
 from cosim.energyplus.engine import Engine
 from cosim.energyplus.job import Job
+from cosim.energyplus.outputs import read_errors
 from cosim.energyplus.worker import FAILURE, JOB, OUTCOME
 from cosim.errors import RunError
 
@@ -56,8 +57,9 @@ class Launcher:
                 status = self._hand_over(folder, timeout_s)
                 if (folder / FAILURE).exists():
                     raise RunError((folder / FAILURE).read_text(encoding="utf-8") or "the disk is full")
-                if status != 0:
-                    raise RunError(f"the engine's process ended with status {status}. {self._last_words()}".strip())
+                if status != 0:  # the engine sometimes crashes on its way out of a fatal error
+                    words = read_errors(folder / "out" / "eplusout.err")[:5] or [self._last_words()]
+                    raise RunError("\n  ".join([f"the engine's process ended with status {status}.", *words]).strip())
                 return (folder / OUTCOME).read_bytes()
         except OSError as error:
             raise RunError(f"its working files could not be written or read ({error.strerror})") from None

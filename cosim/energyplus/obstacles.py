@@ -21,7 +21,7 @@ _ON_SURFACE = {
     "SwimmingPool:Indoor": "it is the floor of a swimming pool",
 }
 _MOISTURE = ("moisturepenetrationdepthconductiontransferfunction", "combinedheatandmoisturefiniteelement")
-_SKIN_VARIABLES = ("conduction", "heat storage", "heat source heat gain")
+_SKIN_VARIABLES = ("conduction", "heat storage", "heat source gain")
 
 
 def reports_on_skin(variable: str) -> bool:

@@ -36,12 +36,14 @@ class CoupledWalls(EnergyPlusPlugin):  # type: ignore[misc]
         for side in c.sides:
             side.engine_temperature = engine.get_variable_value(state, side.temperature_handle)
             side.engine_conduction = engine.get_variable_value(state, side.conduction_handle)
+            if side.balanced:
+                side.source = engine.get_variable_value(state, side.source_handle)
         when = engine.current_environment_num(state), engine.kind_of_sim(state), engine.warmup_flag(state)
         if not exchange(c.clock, c.walls, c.sides, c.cells, c.knots, [], *when):
             raise ArithmeticError(f"The wall solver did not converge in '{c.surface(c.clock.failed_wall)}'.")
         for side in c.sides:
             if side.balanced:
-                engine.set_actuator_value(state, side.source_handle, side.source)
+                engine.set_actuator_value(state, side.actuator_handle, side.source)
         for wall, (fraction, stored) in zip(c.walls, self.handles, strict=True):
             engine.set_global_value(state, fraction, wall.fraction)
             engine.set_global_value(state, stored, wall.stored)

@@ -111,10 +111,11 @@ class _Reader:
         frames = model.by_name("WindowProperty:FrameAndDivider")
         for opening in model.all(*OPENINGS):
             area, perimeter = _area_and_perimeter(opening)
-            frame = frames.get(opening.word("frame_and_divider_name"))
-            width = frame.number("frame_width", 0) if frame else 0.0
-            area += width * perimeter + 4 * width**2
-            self.open_area[opening.word("building_surface_name")] += area * int(opening.number("multiplier", 1))
+            if "number_of_vertices" in opening.names:  # the engine takes neither from the wall for a simple window
+                frame = frames.get(opening.word("frame_and_divider_name"))
+                width = frame.number("frame_width", 0) if frame else 0.0
+                area = (area + width * perimeter + 4 * width**2) * int(opening.number("multiplier", 1))
+            self.open_area[opening.word("building_surface_name")] += area
 
     def zone(self, item: Item, name: str) -> Item:
         """The zone of this name or, failing that, the zone of the space of this name."""

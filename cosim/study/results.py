@@ -14,6 +14,7 @@ from cosim.files.writing import read_manifest
 
 KIND = "study"
 _TEXT_COLUMNS = dict.fromkeys(("city", "run", "level", "currency"), str)
+_EXACT: dict[str, Any] = {"float_precision": "round_trip"} if pd.__version__ < "3.1" else {}  # since then, the default
 
 
 @dataclass(frozen=True)
@@ -52,9 +53,7 @@ class StudyResult:
 
 def result_from(folder: Path, facts: Mapping[str, Any], csv: Mapping[str, str], simulated: int = 0) -> StudyResult:
     tables = {
-        name: pd.read_csv(
-            io.StringIO(text), dtype=_TEXT_COLUMNS, keep_default_na=False, na_values=[""], float_precision="round_trip"
-        )
+        name: pd.read_csv(io.StringIO(text), dtype=_TEXT_COLUMNS, keep_default_na=False, na_values=[""], **_EXACT)
         for name, text in csv.items()
     }
     return StudyResult(

@@ -1,0 +1,299 @@
+"""Whole studies, from the file to the tables and the report."""
+
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+
+import cosim
+from benchmarks import peers
+from cosim import InputError
+from tests.support import ECONOMICS, L4, ROOT, cli, replaced, study, write
+
+AREA = 21.28
+NASTY = '=1+1 <script>document.title="broken"</script> ../哈尔滨 さっぽろ $x^$ [b]'
+
+
+def whole_method(**economics):
+    return study(
+        {"run_period": None, "timesteps_per_hour": 2},
+        name="<b>Study</b>",
+        cities=[{"name": NASTY, "weather": peers.bundled("weather", "Chicago")}],
+        design=L4,
+        stages={"double_layer": True, "sweep": True},
+        economics={**ECONOMICS, "currency": "€", "electricity_co2_kg_per_kwh": 0.4, **economics},
+        insulation={"price_per_m3": 300},
+    )
+
+
+@pytest.fixture(scope="module")
+def year(tmp_path_factory):
+    return cosim.run_study(whole_method(), tmp_path_factory.mktemp("year") / "out")
+
+
+pytestmark = pytest.mark.xdist_group("study")
+
+
+def test_the_stages(year):
+    runs = year.runs.set_index("run")
+    assert list(runs.index[:9]) == [
+        "baseline",
+        "E1",
+        "E2",
+        "E3",
+        "E4",
+        "best_cooling",
+        "best_heating",
+        "best_total",
+        "double_layer",
+    ]
+    assert list(runs.index[9:13]) == [
+        "sweep_5mm_roof",
+        "sweep_10mm_roof",
+        "sweep_5mm_roof+south",
+        "sweep_10mm_roof+south",
+    ]
+    assert cosim.check_study(whole_method()).runs == len(runs) > year.simulated  # some designs come up twice
+    assert runs.loc["sweep_5mm_roof+south", "pcm_mass_kg"] == pytest.approx((AREA + 3.8 * 2.7 - 1.7 * 1.5) * 6.5)
+    assert (runs["energy_residual_kwh_per_m2"] < 1e-6).all()
+    assert (runs.loc["E1":"E4", "pcm_cycles"] > 10).all()
+    assert runs.loc["E1":"E4", "phase_change_time_percent"].between(10, 100).all()
+    best = year.range_analysis.query("response == 'total_kwh_per_m2' and best")
+    assert [str(runs.loc["best_total", factor]).removesuffix(".0") for factor in best["factor"]] == best[
+        "level"
+    ].tolist()
+    monthly = year.table("monthly_loads").groupby("run")["heating_kwh_per_m2"].sum()
+    assert monthly[runs.index].tolist() == pytest.approx(runs["heating_kwh_per_m2"].tolist())
+
+
+def test_the_recommendation_was_really_run(year):
+    pcm = year.runs[year.runs["pcm_mass_kg"] > 0]
+    picks = year.recommendations.set_index("aim")["run"]
+    assert picks["best_performance"] == pcm.set_index("run")["total_kwh_per_m2"].idxmin()
+    assert picks["best_value"] == year.economics.set_index("run")["acceptable_price_per_kg"].idxmax()
+    assert year.verdicts[NASTY][0] == "PCM does not pay back within 20 years."
+
+
+def test_economics_follow_from_the_loads(year):
+    runs, money = year.runs.set_index("run"), year.economics.set_index("run")
+    electricity = (runs.loc["baseline", "total_kwh_per_m2"] - runs.loc[money.index, "total_kwh_per_m2"]) * AREA / 3
+    assert money["annual_saving"].tolist() == pytest.approx((0.16 * electricity).tolist())
+    assert money["avoided_co2_kg"].tolist() == pytest.approx((0.4 * electricity).tolist())
+    assert money["payback_years"].tolist() == pytest.approx(
+        (4.6 * money["pcm_mass_kg"] / money["annual_saving"]).tolist()
+    )
+    row = money.loc["sweep_5mm_roof"]
+    assert row["insulation_thickness_mm"] == pytest.approx(1000 * row["investment"] / 300 / AREA)  # about 100
+    ladder = (
+        (
+            runs.loc["baseline", "total_kwh_per_m2"]
+            - runs.loc[["insulation_60mm", "insulation_150mm"], "total_kwh_per_m2"]
+        )
+        * AREA
+        / 3
+        * 0.16
+    )
+    assert ladder.iloc[0] < row["insulation_annual_saving"] < ladder.iloc[1]
+
+
+def test_changing_only_prices_simulates_nothing(year, tmp_path):
+    shutil.copytree(year.folder, tmp_path / "out")
+    peak = [{"price_per_kwh": 0.5, "from_hour": 12, "to_hour": 18}]
+    again = cosim.run_study(
+        whole_method(pcm_price_per_kg=0.5, time_of_use=peak, cooling_cop=[[20, 5], [40, 2]]), tmp_path / "out"
+    )
+    assert again.simulated == 0
+    assert again.verdicts[NASTY][0].startswith("PCM pays back in")
+    assert (again.economics["annual_saving"] != year.economics["annual_saving"]).all()
+    pd.testing.assert_frame_equal(again.runs, year.runs)
+
+
+def test_results_load_and_can_be_analysed_again(year):
+    pd.testing.assert_frame_equal(cosim.load_results(year.folder).runs, year.runs)
+    again = cosim.analyze_runs(year.folder / "runs.csv").range_analysis
+    key = ["response", "factor", "mean"]
+    assert again.sort_values(key)["mean"].tolist() == pytest.approx(
+        year.range_analysis.sort_values(key)["mean"].tolist()
+    )
+
+
+def test_the_workbook_has_real_numbers_and_no_formulas(year):
+    book = openpyxl.load_workbook(year.folder / "tables.xlsx")
+    assert {cell.data_type for sheet in book for row in sheet.iter_rows() for cell in row} == {"s", "n"}
+    header, baseline = list(book["Runs"].values)[:2]
+    assert baseline[0] == NASTY
+    assert baseline[header.index("Total (kWh/m²)")] == pytest.approx(year.runs["total_kwh_per_m2"][0], rel=1e-14)
+
+
+def test_names_do_not_leave_the_folder(year):
+    assert [path.name for path in year.folder.parent.iterdir()] == ["out"]
+    assert len(list((year.folder / "figures").glob("*.svg"))) == 8
+
+
+def test_the_report_in_chromium(year, tmp_path):
+    browser = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    if browser is None:
+        pytest.skip("no Chromium on the PATH")
+    html = (year.folder / "report.html").read_text(encoding="utf-8")
+    assert not re.search(r'(src|href)="(?!data:|#)', html)
+    probe = """<script>onload = () => document.body.innerHTML = JSON.stringify({title: document.title.replace(/[<>]/g, "|"),
+        scripts: document.scripts.length, images: [...document.images].map(image => image.naturalWidth),
+        spills: document.documentElement.scrollWidth > innerWidth, city: escape(document.querySelector("h3").innerText)})</script>"""
+    page = write(tmp_path / "alone.html", replaced(html, "</body>", probe + "</body>"))
+    flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync"
+    root = ["--no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
+    command = [browser, *flags.split(), *root, f"--user-data-dir={tmp_path / 'profile'}", "--dump-dom", page.as_uri()]
+    dom = subprocess.run(command, capture_output=True, encoding="utf-8", timeout=120).stdout
+    seen = json.loads(re.search(r"<body>(\{.*\})", dom, re.DOTALL)[1])
+    assert (seen["title"], seen["scripts"], seen["spills"]) == ("|b|Study|/b|", 1, False)
+    assert len(seen["images"]) == 8
+    assert min(seen["images"]) > 500
+    assert re.sub(r"%u(....)|%(..)", lambda m: chr(int(m[1] or m[2], 16)), seen["city"]) == NASTY
+
+
+def test_real_hvac_is_priced_by_its_meters(tmp_path):
+    data = study(
+        {"model": peers.bundled("model", "RefBldgQuickService"), "run_period": None, "timesteps_per_hour": 2},
+        {"surfaces": ["ceilings"]},
+        economics={"pcm_price_per_kg": 4.6, "electricity_price_per_kwh": 0.16},
+        output={"hourly": True, "engine_files": False},
+    )
+    unpriced = cosim.run_study(data, tmp_path)
+    assert unpriced.economics["annual_saving"].isna().all()
+    assert any("natural_gas_price_per_kwh" in note for note in unpriced.notes)
+
+    data["cities"][0]["natural_gas_price_per_kwh"] = 0.04
+    result = cosim.run_study(data, tmp_path)
+    saved = -result.runs[["electricity_kwh", "natural_gas_kwh"]].diff().iloc[1]
+    assert result.simulated == 0
+    assert result.economics["annual_saving"][0] == pytest.approx(saved @ [0.16, 0.04])
+    hourly = pd.read_csv(tmp_path / "hourly/Chicago/design.csv")
+    assert len(hourly) == 8760
+    assert hourly["electricity_kwh"].max() == pytest.approx(result.runs["peak_electricity_kw"][1])
+    surfaces = pd.read_csv(tmp_path / "hourly/Chicago/design.surfaces.csv").groupby("surface")
+    assert surfaces.ngroups == 2
+    # A year's net heat into a wall is what it can store, under 1 kWh/m2.
+    assert (np.abs(surfaces["outside_flux_w_per_m2"].sum() - surfaces["inside_flux_w_per_m2"].sum()) < 1000).all()
+
+
+def test_one_design_in_two_cities_from_the_command_line(tmp_path):
+    data = study(pcm={"melting_temperature_c": 55}, cities=[{"name": "Chicago"}, {"name": "Miami"}])
+    done = cli("run", write(tmp_path / "my study.toml", data), "--out", "结果 1", cwd=tmp_path)
+    assert done.returncode == 0
+    assert "Miami: PCM saves" in done.stdout
+    assert "4/4 runs" in done.stderr
+    assert "never changed phase" in done.stderr
+    runs = pd.read_csv(tmp_path / "结果 1/runs.csv")
+    assert runs[["city", "run"]].to_numpy().tolist() == [
+        [c, r] for c in ("Chicago", "Miami") for r in ("baseline", "design")
+    ]
+
+
+@pytest.mark.parametrize("melting", [0, -2])
+def test_melting_at_or_below_zero_runs(tmp_path, melting):
+    data = study(
+        {"run_period": ["03-01", "03-03"]}, {"melting_temperature_c": melting, "melting_range_k": 0, "location": "L1"}
+    )
+    assert cosim.run_study(data, tmp_path).runs["pcm_cycles"][1] > 0.1
+
+
+def test_a_free_running_building_is_ranked_by_comfort(tmp_path):
+    result = cosim.run_study(study({"free_running": True}, design=L4), tmp_path)
+    runs = result.runs.set_index("run")
+    assert (runs["comfort_hours"] + runs["discomfort_hours"] == 72).all()
+    assert runs.loc["best_peak", "peak_temperature_c"] < runs.loc["baseline", "peak_temperature_c"] - 1
+    assert set(result.range_analysis["response"]) == {"peak_temperature_c", "discomfort_hours"}
+    assert result.recommendations["discomfort_hours"][0] == runs["discomfort_hours"][1:].min()
+
+
+def test_products_and_fractions_can_be_factors(tmp_path):
+    factors = {"material": ["hs22p", "fs29"], "volume_fraction": [0.1, 0.3]}
+    runs = cosim.run_study(study(pcm={"matrix": "in200_mortar"}, design={"factors": factors}), tmp_path).runs[1:5]
+    assert runs["pcm_mass_kg"].tolist() == pytest.approx([AREA * 0.01 * d * f for d in (1690, 774) for f in (0.1, 0.3)])
+    assert runs["total_kwh_per_m2"].nunique() == 4
+
+
+def test_a_factor_is_never_hidden_by_the_base_design(tmp_path):
+    design = {"factors": {"conductivity_w_per_m_k": [0.02, 2]}}  # the base gives one for each phase
+    assert cosim.run_study(study(design=design), tmp_path).runs["total_kwh_per_m2"][1:3].nunique() == 2
+
+
+def test_all_errors_are_reported_together_before_any_run(tmp_path):
+    text = (ROOT / "experiments/quickstart.toml").read_text()
+    for old, new in (
+        ("density_kg_per_m3", "densty_kg_per_m3"),
+        ('name = "Chicago"', 'name = "Chicago"\nweather = "gone.epw"'),
+        ("[25, 75,", "[25000, 75,"),
+        ("heating_cop = 3.0", "heating_cop = 300"),
+    ):
+        text = replaced(text, old, new)
+    done = cli("run", write(tmp_path / "s.toml", text), "--out", tmp_path / "out")
+    assert done.returncode == 2
+    line = text.splitlines().index("densty_kg_per_m3 = 1300") + 1
+    for words in (
+        f"s.toml, line {line}, pcm.densty_kg_per_m3: is not a known key. Did you mean 'density_kg_per_m3'?",
+        "gone.epw: there is no such file",
+        "kJ/kg, not J/kg",
+        "economics.heating_cop",
+    ):
+        assert words in done.stderr
+    assert not (tmp_path / "out").exists()
+
+
+@pytest.mark.parametrize(
+    ("data", "message"),
+    [
+        (study(pcm={"hysteresis_k": -3}), r"freezing \(27 C\) above melting \(24 C\)"),
+        (study(pcm={"surfaces": ["ceilings"]}), "'ceilings' matches no surface"),
+        (study(pcm={"surfaces": ["zone:Rooom"]}), "Did you mean 'Room'"),
+        (study(pcm={"surfaces": ["rof"]}), "Did you mean 'roof'"),
+        (study(pcm={"melting_temperature_c": 297}), "not kelvin"),
+        (study(pcm={"specific_heat_j_per_kg_k": 1.8}), "not kJ/kgK"),
+        (study(pcm={"thickness_mm": True}), "not a number"),
+        (study(pcm={"location": None}), "pcm.location: is missing"),
+        (study({"timesteps_per_hour": 7}), "whole minutes"),
+        (study(cities=[{"name": "Miami"}, {"name": "miami"}]), "another city is named"),
+        (study(design={"factors": {"thickness_mm": [5, 5.0]}}), "stands twice"),
+        (study(design={"factors": {"thicknes_mm": [5, 6]}}), "factors.thicknes_mm: .* Did you mean 'thickness_mm'"),
+        (study({"run_period": None}, economics={"electricity_price_per_kwh": 0.1}), "heating_cop is missing"),
+        (study(stages={"sweep": True}), r"Add a \[design\]"),
+        (study(design=L4, search={"budget": 4, "aim": "payback"}), "pcm_price_per_kg"),
+        (study(design=L4, search={"budget": 4, "max_pcm_mass_kg": 1}), "no design keeps to the limits"),
+        (study(design=L4, search={"budget": 4, "ranges": {"surfaces": [1, 2]}}), "with numbers"),
+    ],
+)
+def test_bad_studies(data, message):
+    with pytest.raises(InputError, match=message):
+        cosim.check_study(data)
+
+
+def test_unlikely_values_are_warned_of():
+    assert any("not metres" in note for note in cosim.check_study(study(pcm={"thickness_mm": 0.01})).notes)
+
+
+@pytest.mark.parametrize(("name", "runs"), [("quickstart", 29), ("starter", 13), ("us_cities", 4 * 60)])
+def test_shipped_studies_are_ready_offline(name, runs):
+    assert cosim.check_study(name).runs == runs
+
+
+def test_init_never_overwrites(tmp_path):
+    assert cli("init", cwd=tmp_path).returncode == 0
+    assert "at most 13 runs" in cli("check", "study.toml", cwd=tmp_path).stdout
+    write(tmp_path / "study.toml", "mine")
+    assert cli("init", cwd=tmp_path).returncode == 2
+    assert (tmp_path / "study.toml").read_text() == "mine"
+
+
+def test_help_is_light_and_the_version_names_the_engine():
+    done = subprocess.run([sys.executable, "-X", "importtime", "-m", "cosim", "--help"], capture_output=True, text=True)
+    assert "analyze" in done.stdout
+    assert "cosim.cli.main" in done.stderr
+    assert not re.search("numba|pandas|matplotlib|numpy", done.stderr)
+    assert "EnergyPlus 25.2.0" in cli("--version").stdout
