@@ -13,7 +13,6 @@ from cosim.energyplus.outputs import read_table
 from cosim.energyplus.selectors import GROUPS
 
 SPRING = (datetime.date(2001, 4, 1), datetime.date(2001, 4, 28))  # needs both heating and cooling
-SMALL_BYTES = 300_000  # smaller models run for a whole year
 
 
 @dataclass(frozen=True)

@@ -30,3 +30,7 @@ def chinese_cities(weather_folder: Path) -> cosim.StudyResult:
     study = shipped("thesis_cities")
     study["cities"] = study["cities"][:5]
     return cosim.run_study(study, RESULTS / "china", weather_folder=weather_folder)
+
+
+def full_grid() -> cosim.StudyResult:
+    return cosim.run_study(grid_study(), RESULTS / "grid")

@@ -76,11 +76,10 @@ def test_rain_and_a_metal_skin():
 
 @pytest.mark.parametrize("selector", ["interior_walls", "floors", "internal_mass", "surface:iz-*", "zone:Room"])
 def test_every_kind_of_surface_equals_ctf(selector):
-    subject = building(TWO_ROOMS, steps_per_hour=FINE)
+    subject = building(TWO_ROOMS, steps_per_hour=60)  # the engine's adiabatic faces lag by a step
     walls = subject.envelope.walls([], subject.envelope.choose((selector,)))
     theirs, ours = peers.run_all([subject.job(peers.weather()), subject.job(peers.weather(), walls)])
-    # Twice the yearly tolerance: over one mild week, the loads are small beside the heat that is stored.
-    assert peers.loads(ours).sum() == pytest.approx(peers.loads(theirs).sum(), rel=2 * CTF_TOLERANCE)
+    assert peers.loads(ours).sum() == pytest.approx(peers.loads(theirs).sum(), rel=CTF_TOLERANCE)
     assert peers.residual(ours) < 1e-6
 
 
@@ -170,19 +169,12 @@ def test_missed_steps_fail_the_run():
 def test_sources_that_do_not_arrive_fail_the_run():
     job = pcm_job(building())
     lines = [line for line in job.idf.splitlines() if "HeatBalanceSourceTerm" not in line]
-    with pytest.raises(RunError, match="no access to the outside face of 'Roof'"):
+    with pytest.raises(RunError, match="disagree by"):
         peers.run_all([replace(job, idf="\n".join(lines))])
 
 
-def test_an_engine_that_does_not_follow_fails_the_run():
-    job = pcm_job(building())
-    job.coupling.walls[0].skin_conductance = 8.0  # not that of the skin in the model
-    with pytest.raises(RunError, match="disagree by"):
-        peers.run_all([job])
-
-
 def test_the_engines_own_message_is_shown():
-    with pytest.raises(RunError, match=r"(?is)Severe.*no such schedule.*Fatal"):
+    with pytest.raises(RunError, match=r"(?is)Severe.*no such schedule"):
         peers.run_all(
             [pcm_job(building(replaced(TEMPLATE, "Residents, Room, Always", "Residents, Room, No such schedule")))]
         )

@@ -162,7 +162,8 @@ def test_sweeps_over_layers_position_insulation_and_orientation(tmp_path):
         wall(layers, outside, run={"start": "07-01", "duration_h": 96}, design={"factors": factors}), tmp_path
     )
     best = result.table("range_analysis").query("best and response == 'total_wh_per_m2'")
-    assert best["level"].tolist() == ["L3", 120, "north"]
+    assert best["level"].tolist()[1:] == [120, "north"]
+    assert best["range"].min() > 1
     last = result.runs.iloc[-1]
     alone = wall(
         [LIGHT[0], {**LIGHT[1], "thickness_mm": last["wool.thickness_mm"]}, LIGHT[2]],

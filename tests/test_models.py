@@ -22,7 +22,7 @@ def engine_geometry(subject):
     model = subject.model.edited({}, [subject.model.new("Output:Surfaces:List", "Details")])
     (files,) = peers.run_all([subject.job(peers.weather(), model=model)], unpack_engine_files)
     rows = read_table(files["eplusout.eio"].decode().splitlines(), "HeatTransfer Surface")
-    return {row["Surface Name"]: row for row in rows}
+    return {row["Surface Name"].upper(): row for row in rows}
 
 
 @pytest.mark.parametrize(

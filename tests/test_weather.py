@@ -43,7 +43,7 @@ LEAP_DAY = [line.replace(",2,28,", ",2,29,", 1) for line in LINES[8 + 58 * 24 : 
     [
         lambda: CLEAN.text.rstrip().encode("utf-16"),
         lambda: CLEAN.text.replace("\n", ",,\r\n\r\n").encode("utf-8-sig"),
-        lambda: CLEAN.text.replace(",", ";").replace(".", ",").encode(),
+        lambda: CLEAN.text.replace(",", "\t").replace(".", ",").encode(),
         lambda: zipped(a_epw=CLEAN.text, a_ddy=""),
         lambda: (
             "\n".join(LINES[: 8 + 59 * 24] + LEAP_DAY + LINES[8 + 59 * 24 :])
@@ -51,7 +51,7 @@ LEAP_DAY = [line.replace(",2,28,", ",2,29,", 1) for line in LINES[8 + 58 * 24 : 
             .encode()
         ),
     ],
-    ids=["utf-16", "windows", "semicolons", "zip", "leap year"],
+    ids=["utf-16", "windows", "tabs and decimal commas", "zip", "leap year"],
 )
 def test_ordinary_files_give_the_engine_the_clean_text(data):
     assert parse_epw(data(), "w.epw").text == CLEAN.text

@@ -10,7 +10,7 @@ from cosim.energyplus.exchange import Clock, Side, Wall
 from cosim.energyplus.idf import Item, Model
 from cosim.energyplus.mirror import spell_out
 from cosim.energyplus.obstacles import algorithm_objects
-from cosim.energyplus.surfaces import ADIABATIC, OUTDOORS, Surface
+from cosim.energyplus.surfaces import OUTDOORS, Surface
 from cosim.materials.phase import changes_phase
 from cosim.wall.kernel import BDF2_CAPACITY
 from cosim.wall.layers import Mesher, one_step_response
@@ -90,9 +90,8 @@ class _Editor:
         self.dress(wall.surface, f"{name} skin", layers, inner, "" if wall.back else outer)
         if wall.back:
             self.dress(wall.back, f"{name} skin mirrored", layers[::-1], outer, "")
-        # The engine holds the back of an adiabatic surface at the temperature of its front.
-        far_face = "Inside" if wall.back or wall.surface.boundary == ADIABATIC else "Outside"
-        return [Port((wall.back or wall.surface).name, far_face, outer), Port(wall.surface.name, "Inside", inner)]
+        far = Port(wall.back.name, "Inside", outer) if wall.back else Port(wall.surface.name, "Outside", outer)
+        return [far, Port(wall.surface.name, "Inside", inner)]
 
     def face_layer(self, name: str, finish: Finish, side: Side, resistance: float) -> str:
         return self.add(

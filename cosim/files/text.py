@@ -68,7 +68,9 @@ def _encoding(data: bytes) -> str:
     # Japanese text keeps to the common characters, whose bytes lie in known ranges; misread text does not.
     if _mostly_common(data, "gbk", first=range(0xA1, 0xD8), second=range(0xA1, 0xFF)):
         return "gbk"
-    if _mostly_common(data, "cp932", first=range(0x81, 0x99), second=range(0x40, 0xFD)):
+    # A curly apostrophe and the letter after it also make a common kanji, but never two in a row.
+    in_a_row = re.search(r"[^\x00-\x7f]{2}", _decoded(data, "cp932") or "")
+    if in_a_row and _mostly_common(data, "cp932", first=range(0x81, 0x99), second=range(0x40, 0xFD)):
         return "cp932"
     return "latin-1" if _decoded(data, "cp1252") is None else "cp1252"
 

@@ -51,7 +51,7 @@ def write_new(path: Path, content: str | bytes) -> None:
 def safe_name(name: str) -> str:
     """A file name for any text. Different texts get different names."""
     plain = re.sub(r"[^\w+-]+", "_", name).strip("_")[:50]
-    if plain == name and not _RESERVED_ON_WINDOWS.fullmatch(plain):
+    if plain and plain == name and not _RESERVED_ON_WINDOWS.fullmatch(plain):
         return plain
     return f"{plain}-{hashlib.sha256(name.encode()).hexdigest()[:6]}".lstrip("-")
 

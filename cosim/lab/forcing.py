@@ -66,7 +66,7 @@ class Forcings:
         start_h = 24.0 * (case.run.start.timetuple().tm_yday - 1) if case.run.start else 0.0
         ends = [self.series(side.series)[1][-1] for side in (case.outside, case.inside) if side.series]
         duration = case.run.duration_h or min(ends, default=HOURS if case.outside.weather else 0)
-        if duration <= case.run.warm_up_h:
+        if duration <= case.run.warm_up_h + 1e-6:
             raise InputError(f"{self._source.at('run', 'duration_h')}is missing, or no longer than warm_up_h. Set it.")
         step = case.run.step_s or (60.0 if duration <= 24 * 62 else 600.0)
         steps = max(1, round(duration * 3600 / step))

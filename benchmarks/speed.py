@@ -1,0 +1,215 @@
+"""Speed, as ratios to EnergyPlus in the same run; writes the figures of docs/performance.md. Needs a quiet Linux machine."""
+
+import argparse
+import functools
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Mapping
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks import doe, exact, peers, publish
+from benchmarks.publish import percent, table
+from cosim.energyplus.idf import Model
+from cosim.energyplus.job import Job
+from cosim.files.shipped import shipped_folder
+from cosim.wall.layers import PcmLayer, Solid
+from cosim.wall.solver import Stud, WallSolver
+
+PLAIN = """import sys
+from pyenergyplus.api import EnergyPlusAPI
+api = EnergyPlusAPI()
+sys.exit(api.runtime.run_energyplus(api.state_manager.new_state(), ["-w", "in.epw", "in.idf"]))"""
+STUDY = "import cosim, sys, tomllib, resource; r = cosim.run_study(tomllib.loads(sys.argv[1]), 'out', jobs=int(sys.argv[2])); print(r.simulated, resource.getrusage(0).ru_maxrss / 1000)"
+
+
+def _process(folder: str, *arguments: str) -> tuple[float, float, str]:
+    """Seconds of CPU, with every process that it waits for; seconds on the clock; and its output."""
+    before, start = os.times(), time.perf_counter()
+    done = subprocess.run([sys.executable, "-c", *arguments], cwd=folder, capture_output=True, text=True, check=True)
+    after = os.times()
+    return sum(after[2:4]) - sum(before[2:4]), time.perf_counter() - start, done.stdout
+
+
+def engine_alone(job: Job) -> float:
+    """The job's model, with the same outputs, in a fresh process that holds nothing of ours."""
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "in.idf").write_text(job.idf, encoding="utf-8")
+        Path(folder, "in.epw").write_text(job.weather, encoding="utf-8")
+        return _process(folder, PLAIN)[0]
+
+
+def ours(job: Job) -> float:
+    """The run's own process: writing its input, the engine with our solver, and reading the results."""
+    return peers.run_all([job])[0].cpu_s
+
+
+def medians(timers: Mapping[str, Callable[[], float]], rounds: int) -> dict[str, float]:
+    seconds = np.array([[timer() for timer in timers.values()] for _ in range(rounds)])
+    return dict(zip(timers, np.median(seconds, axis=0).tolist(), strict=True))
+
+
+def _plain_box() -> float:
+    return engine_alone(peers.building().job(peers.weather()))
+
+
+def runs(options: argparse.Namespace) -> str:
+    subject, climate = peers.building(), peers.weather()
+    timers = {"plain": _plain_box, "baseline": functools.partial(ours, subject.job(climate))}
+    for name, surfaces in (("roof", ("roof",)), ("five", peers.FIVE)):
+        walls = subject.envelope.walls(peers.pcm(surfaces=surfaces))
+        timers[name] = functools.partial(ours, subject.job(climate, walls))
+        timers[f"condfd {name}"] = functools.partial(
+            engine_alone, subject.job(climate, model=peers.engine_model(subject, walls, "condfd"))
+        )
+    t = medians(timers, options.rounds)
+    rows = [
+        (
+            label,
+            f"{t[name]:.2f}",
+            f"{t[name] / t['plain']:.2f}",
+            f"{t[name] / t['baseline']:.2f}",
+            f"{t[f'condfd {name}']:.2f}",
+            f"{t[f'condfd {name}'] / t[name]:.1f}",
+        )
+        for name, label in (("roof", "Roof"), ("five", "Five surfaces"))
+    ]
+    memory = peers.run_all([subject.job(climate, walls)])[0].memory_mb
+    return table(
+        ("25 mm of PCM in", "CPU, s", "× plain CTF", "× our baseline run", "CondFD, s", "Times faster"), rows
+    ) + (
+        f"\nPlain CTF takes {t['plain']:.2f} s, and our baseline run {t['baseline']:.2f} s. A worker peaks at {memory:.0f} MB.\n"
+    )
+
+
+def _ten_boxes() -> Model:
+    """The template's room ten times over; they do not shade each other enough to matter here."""
+    model = peers.building().model
+    first = next(n for n, item in enumerate(model.items) if item.kind == "Zone")
+    own = [
+        i
+        for i in model.items[first:]
+        if not i.kind.startswith(("Schedule", "Output", "Timestep", "RunPeriod", "Simulation", "Thermostat"))
+    ]
+    names = {item.name for item in own} | {"Supply node", "Room air node", "Return node"}
+    copies = []
+    for n in range(10):
+        for item in own:
+            values = [
+                f"{v} {n}" if v in names and not (i == 1 and item.kind.endswith("Detailed")) else v
+                for i, v in enumerate(item.values)
+            ]
+            if item.kind.endswith("Detailed"):
+                values[-12::3] = [float(x) + 100 * n for x in values[-12::3]]
+            copies.append(model.new(item.kind, *values))
+    return model.edited(dict.fromkeys(own), copies)
+
+
+def larger(options: argparse.Namespace) -> str:
+    rows = []
+    for label, subject, selectors in (
+        ("Ten template rooms, 50 surfaces", peers.building(_ten_boxes(), period=doe.SPRING), peers.FIVE),
+        (
+            "2004 medium office, all outside walls",
+            peers.building(doe.load(peers.bundled("model", "MediumOffice")).model, period=doe.SPRING),
+            ("walls",),
+        ),
+    ):
+        climate, walls = peers.weather(), subject.envelope.walls(peers.pcm(surfaces=selectors))
+        timers = {
+            "plain": functools.partial(engine_alone, subject.job(climate)),
+            "baseline": functools.partial(ours, subject.job(climate)),
+            "ours": functools.partial(ours, subject.job(climate, walls)),
+        }
+        t = medians(timers, min(options.rounds, 3))
+        condfd = engine_alone(subject.job(climate, model=peers.engine_model(subject, walls, "condfd")))
+        rows.append(
+            (
+                label,
+                f"{t['plain']:.2f}",
+                f"{t['ours'] / t['plain']:.2f}",
+                f"{t['ours'] / t['baseline']:.2f}",
+                f"{condfd / t['plain']:.1f}",
+            )
+        )
+    return table(
+        ("April, with any sizing", "Plain CTF, s", "Ours, × plain", "× our baseline run", "CondFD, × plain"), rows
+    )
+
+
+def studies(_: argparse.Namespace) -> str:
+    text = (shipped_folder("experiments") / "quickstart.toml").read_text(encoding="utf-8")
+    plain, found = [_plain_box()], {}
+    for jobs in ("1", "2"):
+        with tempfile.TemporaryDirectory() as folder:
+            found[jobs] = _process(folder, STUDY, text, jobs)
+            again = [_process(folder, STUDY, text, jobs)[1] for _ in range(2)]
+        plain += [_plain_box(), _plain_box()]
+    year, (cpu, clock, output) = np.median(plain), found["2"]
+    count = int(output.split()[0])
+    rows = [
+        ("`quickstart` on two workers", f"{clock:.0f} s, {count} runs"),
+        ("Its CPU for each run, start-up and report included, × plain CTF", f"{cpu / count / year:.2f}"),
+        ("Two workers against one", f"{found['1'][1] / clock:.2f} times as fast"),
+        ("The finished study run again, × plain CTF", f"{min(again) / year:.2f}"),
+    ]
+    return table(("Measure", "Result"), rows)
+
+
+def scale(_: argparse.Namespace) -> str:
+    """25 designs, and then ten times as many."""
+    text = (shipped_folder("experiments") / "quickstart.toml").read_text(encoding="utf-8").partition("[design]")[0]
+    text = text.replace("timesteps_per_hour = 6", 'run_period = ["04-20", "04-26"]')
+    text += '[design]\narray = "full"\n[design.factors]\nthickness_mm = [5, 10, 15, 20, 25]\nlocation = ["L1", "L2", "L3", "L4", "L5"]\n'
+    rows = []
+    for study in (text, text + f"melting_temperature_c = {list(range(18, 28))}\n"):
+        with tempfile.TemporaryDirectory() as folder:
+            cpu, _, output = _process(folder, STUDY, study, "2")
+        count, memory = output.split()
+        rows.append((count, f"{cpu:.0f}", f"{float(memory):.0f}"))
+    return table(("Runs of one week", "CPU, s", "Peak memory of the main process, MB"), rows)
+
+
+def walls(options: argparse.Namespace) -> str:
+    layers = [exact.OSB, exact.WOOL, PcmLayer(0.01, peers.material()), exact.GYPSUM]
+    outside = np.repeat(peers.weather().columns["dry_bulb_c"], 6) + 10
+
+    def year(cell_size: float | None = None, years: int = 1, stud: Stud | None = None) -> float:
+        start = time.process_time()
+        exact.run(WallSolver(layers, 20, 20, cell_size, stud), np.tile(outside, years), 24, 600, exact.FILMS)
+        return time.process_time() - start
+
+    timers = {
+        "1-D, default mesh of 15 cells": year,
+        "1-D, 92 cells": functools.partial(year, 0.001),
+        "1-D, 920 cells": functools.partial(year, 0.0001),
+        "1-D, 15 cells, ten years": functools.partial(year, years=10),
+        "2-D, 15 by 13 cells": functools.partial(year, stud=Stud(1, Solid(0.06, 0.144, 577, 1633), 0.038, 0.406)),
+    }
+    t = medians({"plain": _plain_box, **timers}, min(options.rounds, 3))
+    return table(
+        ("A wall-year at 10-minute steps", "CPU, s", "× plain CTF"),
+        [(n, f"{t[n]:.3f}", f"{t[n] / t['plain']:.3f}") for n in timers],
+    )
+
+
+def time_step(_: argparse.Namespace) -> str:
+    subjects = [peers.building(steps_per_hour=steps) for steps in (2, 4, 6, 20, 60)]
+    jobs = [s.job(peers.weather(), w) for s in subjects[::-1] for w in ([], s.envelope.walls(peers.pcm(mm=10)))]
+    totals = np.array([peers.loads(outcome).sum() for outcome in peers.run_all(jobs)]).reshape(-1, 2)[::-1]
+    savings = totals[:, 0] - totals[:, 1]
+    rows = [
+        (s.steps_per_hour, f"{plain:.2f}", f"{pcm:.2f}", f"{saving:.2f}", percent(saving, savings[-1]))
+        for s, (plain, pcm), saving in zip(subjects, totals, savings, strict=True)
+    ]
+    return table(("Steps an hour", "Baseline, kWh/m²", "With PCM", "Saving", "Against 60 steps"), rows)
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--rounds", type=int, default=5)
+    publish.main("performance.md", {s.__name__: s for s in (runs, larger, studies, scale, walls, time_step)}, parser)

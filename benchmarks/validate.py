@@ -1,0 +1,49 @@
+"""Measures every figure of docs/validation.md, and writes it there."""
+
+import argparse
+from pathlib import Path
+
+from benchmarks import against_engine, against_papers, exact, publish
+from benchmarks.publish import percent, table
+
+
+def exact_solutions(_: argparse.Namespace) -> str:
+    rows = [
+        (f"Neumann front after {hours} h; 0.5 mm, 60 s", f"{true:.2f} mm", f"{ours:.2f} mm", percent(ours, true))
+        for hours, (true, ours) in zip((1, 10), exact.neumann_fronts([1, 10], 0.5, 60), strict=True)
+    ]
+    waves = {
+        "ISO 13786, light wall; 60 s": (exact.iso_13786(exact.LIGHT), exact.periodic_response(exact.LIGHT, 60)),
+        "ISO 13786, heavy wall with an air gap; 60 s": (
+            exact.iso_13786(exact.HEAVY),
+            exact.periodic_response(exact.HEAVY, 60),
+        ),
+        "2-D, two materials side by side; 4 mm, 30 s": (exact.section_exact(), exact.section_ours()),
+    }
+    rows += [
+        (name, f"{abs(true):.4f} W/m²K", f"{abs(ours):.4f} W/m²K", f"{100 * abs(ours / true - 1):.2f} %")
+        for name, (true, ours) in waves.items()
+    ]
+    rows += [
+        (f"Order of convergence in {name}", {"time": 1, "space": 2}[name], f"{order:.2f}", "")
+        for name, order in exact.orders().items()
+    ]
+    return table(("Case", "Exact", "Ours", "Error"), rows)
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--weather-folder", type=Path, help="holds the five Chinese cities and Torino")
+    parser.add_argument("--products", type=Path, help="holds slPCMlib's liquid_fraction.csv and properties.csv")
+    sections = [
+        exact_solutions,
+        *(
+            getattr(against_engine, name)
+            for name in "ctf condfd hysteresis doe_envelope doe_inner doe_mass doe_saving plugin".split()
+        ),
+        *(
+            getattr(against_papers, name)
+            for name in "arithmetic harbin cities thesis_wall biswas mazzeo mortar products".split()
+        ),
+    ]
+    publish.main("validation.md", {section.__name__: section for section in sections}, parser)
