@@ -1,7 +1,6 @@
 """Puts measured figures into the docs, between the markers of their section."""
 
 import argparse
-import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 
@@ -26,5 +25,6 @@ def main(page: str, sections: Mapping[str, Section], parser: argparse.ArgumentPa
         print(f"## {name}\n{figures or 'Skipped: its input was not given.'}", flush=True)
         if figures:
             text = (DOCS / page).read_text(encoding="utf-8")
-            before, _, after = re.split(rf"(?s)(?<=<!-- {name} -->\n)(.*?)(?=<!-- end -->)", text)
-            (DOCS / page).write_text(f"{before}{figures.rstrip()}\n{after}", encoding="utf-8")
+            before, start, rest = text.partition(f"<!-- {name} -->\n")
+            after = rest[rest.index("<!-- end -->") :]
+            (DOCS / page).write_text(f"{before}{start}\n{figures.rstrip()}\n\n{after}", encoding="utf-8")

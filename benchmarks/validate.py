@@ -39,11 +39,11 @@ if __name__ == "__main__":
         exact_solutions,
         *(
             getattr(against_engine, name)
-            for name in "ctf condfd hysteresis doe_envelope doe_inner doe_mass doe_saving plugin".split()
+            for name in ["ctf", "condfd", "hysteresis", "doe_envelope", "doe_inner", "doe_mass", "doe_saving", "plugin"]
         ),
         *(
             getattr(against_papers, name)
-            for name in "arithmetic harbin cities thesis_wall biswas mazzeo mortar products".split()
+            for name in ["arithmetic", "harbin", "cities", "thesis_wall", "biswas", "mazzeo", "mortar", "products"]
         ),
     ]
     publish.main("validation.md", {section.__name__: section for section in sections}, parser)

@@ -1,0 +1,84 @@
+"""The manual's examples run, and it names everything that users can use."""
+
+import re
+import shlex
+import shutil
+import tomllib
+
+import pytest
+
+import cosim
+from benchmarks import peers
+from cosim.analysis.economics import Economics
+from cosim.lab import spec as wall_spec
+from cosim.study import spec
+from tests.support import ECONOMICS, ROOT, cli, study, write
+
+PAGES = {path.name: path.read_text(encoding="utf-8") for path in (ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")))}
+
+
+def examples(language):
+    found = [(page, code) for page, text in PAGES.items() for code in re.findall(rf"(?s)```{language}\n(.*?)```", text)]
+    return [pytest.param(code, id=f"{page} {n}") for n, (page, code) in enumerate(found)]
+
+
+@pytest.fixture
+def desk(tmp_path, monkeypatch):
+    """A folder with the files that the examples speak of."""
+    monkeypatch.chdir(tmp_path)
+    shutil.copy(peers.bundled("model", "RefBldgSmallOffice"), "office.idf")
+    shutil.copy(ROOT / "experiments/walls/fs29_steps.csv", "steps.csv")
+    write(tmp_path / "weather/chicago.epw", peers.weather().text)
+    write(tmp_path / "study.toml", re.search(r"(?s)```toml\n(.*?)```", PAGES["your-model.md"])[1])
+
+
+@pytest.mark.parametrize("code", examples("toml"))
+def test_settings(desk, code):
+    tables = tomllib.loads(code)
+    if "layers" in tables:
+        assert cosim.simulate_wall(tables).runs["saving_percent"].max() > 0
+    else:  # a fragment, laid over a whole study
+        factors = {"melting_temperature_c": [20, 24], "thickness_mm": [5, 10]}
+        base = study(
+            {"run_period": None},
+            economics=ECONOMICS,
+            **({"design": {"factors": factors}} if "search" in tables else {}),
+        )
+        assert cosim.check_study(base | tables).runs >= 2
+
+
+@pytest.mark.parametrize("code", examples("python"))
+def test_python(desk, code, capsys):
+    exec(code)
+    assert "baseline" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("code", [example for example in examples("sh") if example.values[0].startswith("cosim ")])
+def test_commands(desk, code):
+    for line in code.splitlines():
+        done = cli(*shlex.split(line, comments=True)[1:])
+        assert done.returncode == 0, done.stderr
+
+
+def test_every_public_name_and_key_is_documented():
+    assert [name for name in cosim.__all__ if f"`{name}" not in PAGES["python.md"] or not getattr(cosim, name)] == []
+    study_tables = (
+        spec.BuildingTable,
+        spec.CityTable,
+        spec.Pcm,
+        spec.Stages,
+        spec.Search,
+        spec.Insulation,
+        spec.Comfort,
+        spec.Output,
+        Economics,
+    )
+    wall_tables = (wall_spec.Outside, wall_spec.Inside, wall_spec.RunTable, wall_spec.DaysTable)
+    for page, tables in (("reference.md", study_tables), ("walls.md", wall_tables)):
+        assert [key for table in tables for key in table.model_fields if f"`{key}`" not in PAGES[page]] == []
+
+
+def test_links_lead_somewhere():
+    for page, text in PAGES.items():
+        for target in re.findall(r"\]\((?!http)([^)#]+)", text):
+            assert (ROOT / ("" if page == "README.md" else "docs") / target).exists(), f"{page}: {target}"
