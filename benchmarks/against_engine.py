@@ -132,20 +132,23 @@ def doe_inner(_: Namespace) -> str:
 
 
 def doe_mass(_: Namespace) -> str:
-    """Which of ours and CTF is right about thick internal mass: ask the engine's other solver."""
-    path, day = peers.bundled("model", "OfficeMedium"), datetime.date(2001, 4, 1)
-    subject, climate = doe.load(path, (day, day), steps_per_hour=20), peers.weather("Denver")
-    walls = subject.envelope.walls([], subject.envelope.choose(("internal_mass",)))
-    jobs = [
-        subject.job(climate, model=peers.engine_model(subject, walls, "condfd")),
-        subject.job(climate),
-        subject.job(climate, walls),
-    ]
-    reference, *others = peers.run_all(jobs, doe.read_figures)
-    cells = [f"{doe.differences(each, reference)['capacity_single']:+.2f} %" for each in others]
-    return table(
-        ("Against CondFD, 2019 OfficeMedium, 20 steps an hour", "CTF", "Ours"), [("Capacity, worst component", *cells)]
-    )
+    """For the models over the limit: is it the ceilings or the mass, and what does the engine's other solver say?"""
+    rows, days = [], (datetime.date(2001, 4, 1), datetime.date(2001, 4, 2))
+    for name in ("FullService", "MediumOffice", "OfficeMedium"):
+        path = peers.bundled("model", name)
+        own, fine, city = doe.load(path, days), doe.load(path, days, steps_per_hour=20), doe.climate(path)
+        climate, mass = peers.weather(city), fine.envelope.walls([], fine.envelope.choose(("internal_mass",)))
+        jobs = [
+            fine.job(climate, model=peers.engine_model(fine, mass, "condfd")),
+            fine.job(climate),
+            fine.job(climate, mass),
+        ]
+        jobs += [own.job(climate), doe.bare_job(own, city, ["ceilings"])]
+        reference, fine_ctf, ours, own_ctf, ceilings = peers.run_all(jobs, doe.read_figures)
+        pairs = ((ceilings, own_ctf), (own_ctf, reference), (fine_ctf, reference), (ours, reference))
+        rows.append((_short(path), *(f"{doe.differences(*pair)['capacity_single']:+.2f}" for pair in pairs)))
+    against = ("Against CondFD at 20 steps: CTF at the model's step", "CTF at 20 steps", "Ours at 20 steps")
+    return table(("Worst capacity, %", "Ceilings alone, ours against CTF", *against), rows)
 
 
 def doe_saving(_: Namespace) -> str:

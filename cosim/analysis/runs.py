@@ -1,6 +1,7 @@
 """Range analysis and ANOVA of a table of runs, from any source."""
 
 import re
+import unicodedata
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -45,7 +46,7 @@ def analyse_table(
         raise InputError(f"{table.source}: give at most 100 factors, and none that is also a response.")
     runs = pd.DataFrame({factor: _levels(table, factor) for factor in factors})
     runs = runs.assign(**{response: table.numbers(response) for response in responses})
-    cities = table.text("city").to_numpy() if "city" in table else [""] * len(runs)
+    cities = _one_spelling(table.text("city")) if "city" in table else [""] * len(runs)
 
     ranges, variances, problems = [], [], Problems()
     for city, of_city in runs.groupby(pd.Series(cities), sort=False):
@@ -96,8 +97,13 @@ def _levels(table: Table, factor: str) -> "pd.Series[Any]":
         raise InputError(f"{table.source}, line {(cells == '').idxmax()}, column '{factor}': is empty. Give its level.")
     if table.is_numeric(factor):
         return pd.Series([int(x) if x.is_integer() else x for x in table.numbers(factor).tolist()], dtype=object)
-    first_spelling = {cell.lower(): cell for cell in reversed(cells.tolist())}
-    return pd.Series([first_spelling[cell.lower()] for cell in cells], dtype=object)
+    return pd.Series(_one_spelling(cells), dtype=object)
+
+
+def _one_spelling(cells: "pd.Series[str]") -> list[str]:
+    """Words that differ only in letter case or in how an accent is encoded take the spelling that came first."""
+    first: dict[str, str] = {}
+    return [first.setdefault(unicodedata.normalize("NFKC", cell).lower(), cell) for cell in cells]
 
 
 def _in_order(levels: "pd.Series[Any]") -> list[Any]:

@@ -96,13 +96,14 @@ class Launcher:
         return int(status) if status else process.wait()
 
     def _start(self) -> "subprocess.Popen[str]":
+        same_imports = os.pathsep.join(str(Path(entry).resolve()) for entry in sys.path)  # so, the same solver
         return subprocess.Popen(
             [sys.executable, "-P", "-m", "cosim.energyplus.worker", self._engine.folder, self._method],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=self._log,
             text=True,
-            env={**os.environ, "OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"},
+            env={**os.environ, "OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1", "PYTHONPATH": same_imports},
         )
 
     def _last_words(self) -> str:

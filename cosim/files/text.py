@@ -3,6 +3,7 @@
 import codecs
 import io
 import re
+import unicodedata
 import zipfile
 import zlib
 from pathlib import Path
@@ -51,7 +52,7 @@ def decode(data: bytes, source: str) -> str:
         raise InputError(f"{source}: is damaged at byte {error.start}. Save it again as UTF-8 text.") from None
     if "\0" in text:
         raise InputError(f"{source}: is not a text file. Save it as UTF-8 text.")
-    text = text.lstrip("\ufeff").rstrip("\x1a")
+    text = unicodedata.normalize("NFC", text.lstrip("\ufeff").rstrip("\x1a"))
     return text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ")
 
 

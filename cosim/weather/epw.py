@@ -20,8 +20,8 @@ _HEADERS = (
     "TYPICAL/EXTREME PERIODS",
     "GROUND TEMPERATURES",
     "HOLIDAYS/DAYLIGHT SAVING",
-    "COMMENTS 1",
-    "COMMENTS 2",
+    "COMMENTS",
+    "COMMENTS",
     "DATA PERIODS",
 )
 _FIELDS = 35
@@ -135,7 +135,9 @@ def _header(lines: list[_Line], source: str) -> list[list[str]]:
     for (number, fields), name in zip(lines, _HEADERS, strict=True):
         if not fields[0].upper().startswith(name) or len(fields) < fewest.get(name, 0):
             raise InputError(f"{source}, line {number}: a complete {name} line belongs here. Restore the header.")
-    return [[fields[0].upper(), *(fields[1:] or [""])] for _, fields in lines]
+    header = [[fields[0].upper(), *(fields[1:] or [""])] for _, fields in lines]
+    header[5][0], header[6][0] = "COMMENTS 1", "COMMENTS 2"  # some converters number them wrongly
+    return header
 
 
 def _location(fields: list[str], source: str) -> list[float]:
