@@ -119,7 +119,8 @@ def _monthly(figure: Figure, monthly: pd.DataFrame, best: str) -> None:
         axes.bar(table["month"] + offset, heating, 0.38, color=ORANGE, alpha=alpha, label=labels[0])
         axes.bar(table["month"] + offset, cooling, 0.38, bottom=heating, color=BLUE, alpha=alpha, label=labels[1])
     axes.set_xticks(table["month"], [calendar.month_abbr[month] for month in table["month"]])
-    axes.set(ylabel="Load (kWh/m²)", xlim=(0.4, 12.6))
+    axes.use_sticky_edges = False
+    axes.set(ylabel="Load (kWh/m²)", xlim=(0.4, 12.6), ylim=(0, None))
     figure.legend(loc="outside right upper")
 
 

@@ -12,6 +12,7 @@ _COLUMNS = {
     "city": "city",
     "aim": "aim",
     "run": "design",
+    "pays": "pays",
     "saving_percent": "saving_percent",
     "baseline_discomfort_hours": "baseline_discomfort_hours",
     "discomfort_hours": "discomfort_hours",
@@ -21,7 +22,6 @@ _COLUMNS = {
     "net_present_value": "net_present_value",
     "discounted_acceptable_price_per_kg": "most_worth_paying_per_kg",
     "currency": "currency",
-    "pays": "pays",
 }
 
 

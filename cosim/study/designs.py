@@ -38,7 +38,7 @@ def design_of(pcms: Sequence[Pcm], levels: Mapping[str, Level]) -> Design:
         )
         for pcm in pcms
     )
-    return Design(additions, "; and ".join(map(describe, pcms)), levels, tuple(pcms))
+    return Design(additions, _describe(pcms), levels, tuple(pcms))
 
 
 _PLACES = {
@@ -50,14 +50,17 @@ _PLACES = {
 }
 
 
-def describe(pcm: Pcm) -> str:
-    mixed = f"a composite with {100 * pcm.volume_share:.3g} % by volume of " if pcm.matrix else ""
-    spread = f" over {pcm.melting_range_k:.3g} K" if pcm.melting_range_k else ""
-    return (
-        f"{pcm.thickness_mm:.3g} mm of {mixed}{pcm.material or 'PCM'} "
-        f"melting at {pcm.curves.reference_c:.3g} °C{spread}, "
-        f"{pcm.latent_heat_kj_per_kg:.3g} kJ/kg, {_PLACES[pcm.location]} of: {listing(pcm.surfaces)}"
-    )
+def _describe(pcms: Sequence[Pcm]) -> str:
+    """Layers in one place name it once."""
+    by_place: dict[str, list[str]] = {}
+    for pcm in pcms:
+        mixed = f"a composite with {100 * pcm.volume_share:.3g} % by volume of " if pcm.matrix else ""
+        spread = f" over {pcm.melting_range_k:.3g} K" if pcm.melting_range_k else ""
+        by_place.setdefault(f"{_PLACES[pcm.location]} of: {listing(pcm.surfaces)}", []).append(
+            f"{pcm.thickness_mm:.3g} mm of {mixed}{pcm.material or 'PCM'} "
+            f"melting at {pcm.curves.reference_c:.3g} °C{spread}, {pcm.latent_heat_kj_per_kg:.3g} kJ/kg"
+        )
+    return "; and ".join(f"{', and '.join(layers)}, {place}" for place, layers in by_place.items())
 
 
 class DesignSpace:
