@@ -24,13 +24,13 @@ PLAIN = """import sys
 from pyenergyplus.api import EnergyPlusAPI
 api = EnergyPlusAPI()
 sys.exit(api.runtime.run_energyplus(api.state_manager.new_state(), ["-w", "in.epw", "in.idf"]))"""
-STUDY = "import cosim, sys, tomllib, resource; r = cosim.run_study(tomllib.loads(sys.argv[1]), 'out', jobs=int(sys.argv[2])); print(r.simulated, resource.getrusage(0).ru_maxrss / 1000)"
+STUDY = "import cosim, sys, tomllib, resource; r = cosim.run_study(tomllib.loads(sys.argv[1]), 'out', jobs=2); print(r.simulated, resource.getrusage(0).ru_maxrss / 1000)"
 
 
 def _process(folder: str, *arguments: str) -> tuple[float, float, str]:
     """Seconds of CPU, with every process that it waits for; seconds on the clock; and its output."""
     before, start = os.times(), time.perf_counter()
-    done = subprocess.run([sys.executable, "-c", *arguments], cwd=folder, capture_output=True, text=True, check=True)
+    done = subprocess.run([sys.executable, *arguments], cwd=folder, capture_output=True, text=True, check=True)
     after = os.times()
     return sum(after[2:4]) - sum(before[2:4]), time.perf_counter() - start, done.stdout
 
@@ -40,7 +40,7 @@ def engine_alone(job: Job) -> float:
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "in.idf").write_text(job.idf, encoding="utf-8")
         Path(folder, "in.epw").write_text(job.weather, encoding="utf-8")
-        return _process(folder, PLAIN)[0]
+        return _process(folder, "-c", PLAIN)[0]
 
 
 def ours(job: Job) -> float:
@@ -89,12 +89,7 @@ def runs(options: argparse.Namespace) -> str:
 def _ten_boxes() -> Model:
     """The template's room ten times over; they do not shade each other enough to matter here."""
     model = peers.building().model
-    first = next(n for n, item in enumerate(model.items) if item.kind == "Zone")
-    own = [
-        i
-        for i in model.items[first:]
-        if not i.kind.startswith(("Schedule", "Output", "Timestep", "RunPeriod", "Simulation", "Thermostat"))
-    ]
+    own = model.starting("Zone", "BuildingSurface", "Fenestration", "People", "Lights", "ElectricEquipment")
     names = {item.name for item in own} | {"Supply node", "Room air node", "Return node"}
     copies = []
     for n in range(10):
@@ -111,13 +106,10 @@ def _ten_boxes() -> Model:
 
 def larger(options: argparse.Namespace) -> str:
     rows = []
+    office = doe.load(peers.bundled("model", "MediumOffice"))
     for label, subject, selectors in (
-        ("Ten template rooms, 50 surfaces", peers.building(_ten_boxes(), period=doe.SPRING), peers.FIVE),
-        (
-            "2004 medium office, all outside walls",
-            peers.building(doe.load(peers.bundled("model", "MediumOffice")).model, period=doe.SPRING),
-            ("walls",),
-        ),
+        ("Ten template rooms, 50 surfaces", peers.building(_ten_boxes()), peers.FIVE),
+        ("2004 medium office, all outside walls", peers.building(office.model), ("walls",)),
     ):
         climate, walls = peers.weather(), subject.envelope.walls(peers.pcm(surfaces=selectors))
         timers = {
@@ -137,25 +129,28 @@ def larger(options: argparse.Namespace) -> str:
             )
         )
     return table(
-        ("April, with any sizing", "Plain CTF, s", "Ours, × plain", "× our baseline run", "CondFD, × plain"), rows
+        ("A year, with any sizing", "Plain CTF, s", "Ours, × plain", "× our baseline run", "CondFD, × plain"), rows
     )
 
 
-def studies(_: argparse.Namespace) -> str:
-    text = (shipped_folder("experiments") / "quickstart.toml").read_text(encoding="utf-8")
-    plain, found = [_plain_box()], {}
-    for jobs in ("1", "2"):
+def studies(options: argparse.Namespace) -> str:
+    """The command, as users run it."""
+    plain, clocks, cpu, again = [], {"1": [], "2": []}, [], []
+    for jobs in "12" * min(options.rounds, 3):
         with tempfile.TemporaryDirectory() as folder:
-            found[jobs] = _process(folder, STUDY, text, jobs)
-            again = [_process(folder, STUDY, text, jobs)[1] for _ in range(2)]
+            command = ("-m", "cosim", "run", "quickstart", "--out", "out", "--jobs", jobs)
+            spent, clock, _ = _process(folder, *command)
+            count = len(list(Path(folder).glob("out/store/*.zip")))
+            again.append(_process(folder, *command)[1])
+        clocks[jobs].append(clock)
+        cpu += [spent / count] * (jobs == "2")
         plain += [_plain_box(), _plain_box()]
-    year, (cpu, clock, output) = np.median(plain), found["2"]
-    count = int(output.split()[0])
+    year, one, two = np.median(plain), np.median(clocks["1"]), np.median(clocks["2"])
     rows = [
-        ("`quickstart` on two workers", f"{clock:.0f} s, {count} runs"),
-        ("Its CPU for each run, start-up and report included, × plain CTF", f"{cpu / count / year:.2f}"),
-        ("Two workers against one", f"{found['1'][1] / clock:.2f} times as fast"),
-        ("The finished study run again, × plain CTF", f"{min(again) / year:.2f}"),
+        ("`quickstart` on two workers", f"{two:.0f} s, {count} runs"),
+        ("Its CPU for each run, start-up and report included, × plain CTF", f"{np.median(cpu) / year:.2f}"),
+        ("Two workers against one", f"{one / two:.2f} times as fast"),
+        ("The finished study run again, × plain CTF", f"{np.median(again) / year:.2f}"),
     ]
     return table(("Measure", "Result"), rows)
 
@@ -168,7 +163,7 @@ def scale(_: argparse.Namespace) -> str:
     rows = []
     for study in (text, text + f"melting_temperature_c = {list(range(18, 28))}\n"):
         with tempfile.TemporaryDirectory() as folder:
-            cpu, _, output = _process(folder, STUDY, study, "2")
+            cpu, _, output = _process(folder, "-c", STUDY, study)
         count, memory = output.split()
         rows.append((count, f"{cpu:.0f}", f"{float(memory):.0f}"))
     return table(("Runs of one week", "CPU, s", "Peak memory of the main process, MB"), rows)

@@ -5,6 +5,7 @@ import io
 import re
 import zipfile
 
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -51,6 +52,13 @@ def test_encodings(text, encodings):
 def test_ambiguous_tables_name_the_cause(tmp_path, text, message):
     with pytest.raises(InputError, match=message):
         read_table(write(tmp_path / "t.csv", text)).numbers("a")
+
+
+@pytest.mark.parametrize("suffix", ["csv", "xlsx"])
+def test_row_numbers_under_a_blank_header_are_left_out(tmp_path, suffix):
+    frame, path = pd.DataFrame({"branch": ["melting", "freezing"], "a": [1.5, 2.5]}), tmp_path / f"t.{suffix}"
+    (frame.to_csv if suffix == "csv" else frame.to_excel)(path)
+    assert read_table(path).cells.to_dict("list") == {"branch": ["melting", "freezing"], "a": ["1.5", "2.5"]}
 
 
 def test_limits(tmp_path):

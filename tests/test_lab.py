@@ -180,6 +180,20 @@ def test_sweeps_over_layers_position_insulation_and_orientation(tmp_path):
     assert "Main effects" in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 
+@pytest.mark.parametrize(
+    ("layer", "doubt"),
+    [
+        ({"material": "glass_wool", "thickness_mm": 0.06}, "not metres"),
+        ({"material": "osb", "thickness_mm": 12, "density_kg_per_m3": 0.593}, "g/cm3"),
+        ({"resistance_m2_k_per_w": 19}, "R-value"),
+    ],
+)
+def test_unit_slips_in_ordinary_layers_are_warned_of(layer, doubt):
+    foil = {"material": "osb", "thickness_mm": 0.05, "conductivity_w_per_m_k": 200}
+    (note,) = cosim.simulate_wall(wall([foil, *LIGHT, layer], run={"duration_h": 1})).notes
+    assert doubt in note
+
+
 def test_two_equal_halves_are_one_layer():
     half = {**PCM, "thickness_mm": 5}
     one, two = (

@@ -275,6 +275,24 @@ def test_the_models_own_pcm(tmp_path, solver):
     assert runs.loc["design", "pcm_mass_kg"] == pytest.approx(21.28 * 13)
 
 
+def test_solving_furniture_more_finely_is_no_saving(tmp_path):
+    """Night setback shows up the engine's transfer functions for thick wood."""
+    text = replaced(
+        TEMPLATE,
+        "Schedule:Constant, Heating set point, Any number, 20;",
+        "Schedule:Compact, Heating set point, Any number, Through: 12/31, For: AllDays, Until: 06:00, 12, Until: 24:00, 21;",
+    )
+    text += "Material, Wood, Smooth, 0.15, 0.12, 540, 1210; Construction, Wood, Wood; InternalMass, Furniture, Wood, Room, , 80;"
+    model = {"model": write(tmp_path / "m.idf", text), "run_period": ["01-10", "01-16"]}
+    film = {"latent_heat_kj_per_kg": 0, "thickness_mm": 1e-4}
+    result = cosim.run_study(study(model, film | {"surfaces": ["internal_mass"]}), tmp_path / "mass")
+    engines_own = cosim.run_study(study(model, film), tmp_path / "roof").runs["peak_heating_kw"][0]
+    baseline, design = result.runs["peak_heating_kw"]
+    assert design == pytest.approx(baseline, rel=1e-4)  # the film holds 0.2 J/m2K
+    assert design != pytest.approx(engines_own, rel=1e-3)
+    assert any("the baseline included" in note for note in result.notes)
+
+
 @needs_engines
 def test_an_older_installation(tmp_path):
     office = engines.OLDER / "pyenergyplus/data/model/RefBldgSmallOfficeNew2004_Chicago.idf"

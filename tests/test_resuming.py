@@ -58,8 +58,10 @@ def alive(process):
 @contextlib.contextmanager
 def running(tmp_path, data=STUDY):
     command = [*COSIM, "run", write(tmp_path / "s.toml", data), "--out", tmp_path / "out", "--jobs", "1"]
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell's background jobs inherit it as ignored
     with subprocess.Popen(command, stderr=subprocess.PIPE, stdout=subprocess.DEVNULL, text=True) as process:
         try:
+            signal.signal(signal.SIGINT, before)
             wait_for(lambda: len(stored(tmp_path / "out")) >= 2)
             yield process, wait_for(lambda: engine_runs(process.pid))[0]
         finally:

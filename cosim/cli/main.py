@@ -1,5 +1,7 @@
 """The ``cosim`` command. Exit status: 0 done, 2 bad input, 1 a run failed, 130 interrupted."""
 
+import atexit
+import gc
 import io
 import logging
 import sys
@@ -157,6 +159,9 @@ def init(path: Annotated[Path, typer.Argument()] = Path("study.toml")) -> None:
 
 
 def main() -> None:
+    # The scientific libraries make many objects that live to the end; searching those for garbage takes a second.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a legacy console cannot show every name

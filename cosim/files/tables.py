@@ -138,7 +138,8 @@ def _under_header(rows: Sequence[Sequence[str]], source: str) -> Table:
     tidy = {line: row for line, row in tidy.items() if any(row) and not row[0].startswith("# ")}
     filled = {line: sum(map(bool, row)) for line, row in tidy.items()}
     usual = max(Counter(filled.values()).items(), key=lambda item: item[::-1], default=(0, 0))[0]
-    wide = [line for line in tidy if filled[line] >= usual]
+    # pandas and R leave the header of their row numbers blank.
+    wide = [line for line in tidy if filled[line] + (not tidy[line][0] and filled[line] > 1) >= usual]
     start = next((line for line in wide if not all(is_number(cell) for cell in tidy[line] if cell)), None)
     if start is None or start != wide[0] or start == max(tidy):
         raise InputError(f"{source}: has no header with rows below it. Put the column names above the numbers.")

@@ -10,7 +10,7 @@ from cosim.errors import InputError, Problems, suggest
 from cosim.files.settings import Section, Source, lower_keys
 from cosim.lab import spec
 from cosim.materials.library import combine, is_pcm
-from cosim.materials.pcm import Ordinary, thickness_doubts
+from cosim.materials.pcm import Ordinary
 from cosim.wall.layers import Gap, Layer, PcmLayer, Solid, insert
 from cosim.wall.solver import Stud
 
@@ -126,8 +126,7 @@ class WallCases:
                         keys.pop(rival, None)
                 parts.append(self._source.validate(kind, keys, name))
         problems.raise_if_any()
-        pcms = [table for table in tables if isinstance(table, spec.PcmLayerTable)]
-        notes = tuple(note for pcm in pcms for note in pcm.doubts() + thickness_doubts(pcm.thickness_mm))
+        notes = tuple(note for table in tables for note in table.doubts())
         outside, inside, run = parts
         return WallCase(*self._stack(tables), outside, inside, run, notes=notes)
 

@@ -6,7 +6,7 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from cosim.analysis.prices import Cop
 from cosim.files.settings import Celsius, Day, FilePath, Name, Section, Share, one_of, within
-from cosim.materials.pcm import Material, Ordinary, Thickness
+from cosim.materials.pcm import Material, Ordinary, Thickness, thickness_doubts
 from cosim.wall.layers import LOCATIONS
 
 ORIENTATIONS = {"north": (90, 0), "east": (90, 90), "south": (90, 180), "west": (90, 270), "roof": (0, 180)}
@@ -39,13 +39,29 @@ class OrdinaryLayer(Placed, Ordinary):
     thickness_mm: Thickness
     stud: StudTable | None = None
 
+    def doubts(self) -> list[str]:
+        doubts = super().doubts() + (self.stud.doubts() if self.stud else [])
+        if self.thickness_mm < 0.5 and self.conductivity_w_per_m_k < 10:  # a metal foil may well be so thin
+            doubts.append(
+                f"A layer of {self.thickness_mm:g} mm is unusual; thickness_mm is in millimetres, not metres."
+            )
+        return doubts
+
 
 class MasslessLayer(Placed):
     resistance_m2_k_per_w: Annotated[float, within(1e-6, 1000)]
 
+    def doubts(self) -> list[str]:
+        if self.resistance_m2_k_per_w > 12:
+            return [f"A resistance of {self.resistance_m2_k_per_w:g} m2K/W is unusual; is it a US R-value?"]
+        return []
+
 
 class PcmLayerTable(Placed, Material):
     thickness_mm: Thickness
+
+    def doubts(self) -> list[str]:
+        return super().doubts() + thickness_doubts(self.thickness_mm)
 
 
 def _monthly(value: Any) -> Any:

@@ -25,6 +25,11 @@ class Ordinary(Section):
     density_kg_per_m3: Density
     specific_heat_j_per_kg_k: SpecificHeat
 
+    def doubts(self) -> list[str]:
+        if self.density_kg_per_m3 < 5:
+            return [f"A density of {self.density_kg_per_m3:g} kg/m3 is that of a gas; is it in g/cm3?"]
+        return []
+
 
 class Material(Section):
     """A PCM. Its curves are a ramp (``melting_temperature_c``, ``melting_range_k``) or tables.
@@ -147,7 +152,7 @@ class Material(Section):
 
     def doubts(self) -> list[str]:
         """What was mended, and values that are possible but more often a slip of units."""
-        doubts = list(self.curves.notes)
+        doubts = [*self.curves.notes, *(self.matrix.doubts() if self.matrix else ())]
         if self.latent_heat_kj_per_kg > 400 or 0 < self.latent_heat_kj_per_kg < 1:
             doubts.append(f"A latent heat of {self.latent_heat_kj_per_kg:g} kJ/kg is unusual; check its unit.")
         if self.curves.reference_c > 60:

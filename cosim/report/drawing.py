@@ -9,6 +9,7 @@ from typing import Any
 import matplotlib as mpl
 from cycler import cycler
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 BLUE, ORANGE, GREEN, GREY, INK = "#2166ac", "#d95f02", "#1b7837", "#9aa0a6", "#202124"
 _STYLE: Any = {
@@ -39,6 +40,8 @@ def draw(name: str, caption: str, height: float, painter: Callable[..., None], *
         warnings.filterwarnings("ignore", "constrained_layout not applied")
         figure = Figure(figsize=(9.5, height), layout="constrained")
         painter(figure, *data)
+        ConstrainedLayoutEngine().execute(figure)
+        figure.set_layout_engine(None)  # or else saving would draw everything twice
         buffer = io.StringIO()
         figure.savefig(buffer, format="svg", dpi=150, metadata={"Date": None, "Creator": None})
     return Picture(name, caption, buffer.getvalue())

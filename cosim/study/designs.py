@@ -114,6 +114,12 @@ class DesignSpace:
             {factor: next(iter(values.values())) for factor, values in self._values.items()} | {"surfaces": value}
         ).surfaces
 
+    def surface_groups(self) -> list[tuple[str, ...]]:
+        """The selectors of each level of ``surfaces``, or of the base design if that is no factor."""
+        if "surfaces" in self.levels:
+            return [self.selectors(level) for level in self.levels["surfaces"]]
+        return [self.row([0] * len(self.levels)).pcms[0].surfaces]
+
 
 def plain(number: float) -> int | float:
     return int(number) if number == int(number) else number

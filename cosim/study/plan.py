@@ -4,6 +4,7 @@ import hashlib
 import logging
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,7 @@ from cosim.energyplus.building import FINITE_DIFFERENCE_STEPS, YEAR, Building, R
 from cosim.energyplus.engine import Engine, bundled_files
 from cosim.energyplus.envelope import SolvedWall
 from cosim.energyplus.loading import is_template, load_model
+from cosim.energyplus.surfaces import Surface
 from cosim.errors import InputError, Problems
 from cosim.files.settings import S, Source, read_settings
 from cosim.files.shipped import file_or_shipped, is_file, locate
@@ -74,9 +76,16 @@ class Plan:
         parts = (*(text.encode() for text in texts), *model.files.values(), *code)
         return hashlib.sha256(b"".join(hashlib.sha256(part).digest() for part in parts)).hexdigest()
 
+    @cached_property
+    def internal_mass(self) -> list[Surface]:
+        """That takes PCM in any design. The engine solves thick furniture coarsely, which would pass for a saving."""
+        groups = self.space.surface_groups() if self.space else []
+        return [s for group in groups for s in self.building.envelope.choose(group) if s.kind == "internal_mass"]
+
     def walls(self, design: Design) -> list[SolvedWall]:
-        """PCM that the model already has is always solved by us, so that runs compare like with like."""
-        return self.building.envelope.walls(design.additions, self.building.envelope.own_pcm)
+        """The model's own PCM and that internal mass are solved by us in every run, to compare like with like."""
+        envelope = self.building.envelope
+        return envelope.walls(design.additions, [*envelope.own_pcm, *self.internal_mass])
 
 
 def read_study(study: StudySource) -> tuple[Mapping[str, Any], Source]:
@@ -152,6 +161,10 @@ class _Reader:
         )
         for pcm in (pcm for design in plan.first_designs().values() for pcm in design.pcms):
             self.notes += pcm.doubts() + thickness_doubts(pcm.thickness_mm)
+        if plan.internal_mass:
+            self.notes.append(
+                "Internal mass that takes PCM is solved by pcm-cosim in every run, the baseline included."
+            )
         self.notes[:] = dict.fromkeys(self.notes)
         return plan
 
@@ -185,8 +198,7 @@ class _Reader:
         if building is not None:
             varies = "surfaces" in space.levels
             place = self.source.at("design", "factors", "surfaces") if varies else self.source.at("pcm", "surfaces")
-            first = space.row([0] * len(space.levels)).pcms[0].surfaces
-            for selectors in map(space.selectors, space.levels["surfaces"]) if varies else [first]:
+            for selectors in space.surface_groups():
                 with self.problems.gather(place):
                     building.envelope.walls([], building.envelope.choose(selectors))
         return space
