@@ -24,7 +24,9 @@ PLAIN = """import sys
 from pyenergyplus.api import EnergyPlusAPI
 api = EnergyPlusAPI()
 sys.exit(api.runtime.run_energyplus(api.state_manager.new_state(), ["-w", "in.epw", "in.idf"]))"""
-STUDY = "import cosim, sys, tomllib, resource; r = cosim.run_study(tomllib.loads(sys.argv[1]), 'out', jobs=2); print(r.simulated, resource.getrusage(0).ru_maxrss / 1000)"
+STUDY = """import cosim, sys, tomllib
+from cosim.energyplus.worker import peak_memory_mb
+print(cosim.run_study(tomllib.loads(sys.argv[1]), "out", jobs=2).simulated, peak_memory_mb())"""
 
 
 def _process(folder: str, *arguments: str) -> tuple[float, float, str]:

@@ -65,7 +65,7 @@ def simulate(job: Job, api: Any, state: Any) -> bytes:
         _audit(job.coupling, job.hours, live)
         hourly |= {name: live.hours[name] for name in live.hours.dtype.names}
         walls = {name: np.asarray(live.walls[name]) for name in live.walls.dtype.names}
-    outcome = Outcome(hourly, walls, zones, errors[:5], time.process_time() - start, _peak_memory_mb())
+    outcome = Outcome(hourly, walls, zones, errors[:5], time.process_time() - start, peak_memory_mb())
     kept = [Path("in.idf"), *sorted(out.iterdir())] if job.keep_engine_files else []
     return outcome.packed({path.name: path for path in kept})
 
@@ -95,7 +95,7 @@ def _audit(coupling: Coupling, hours: int, live: Any) -> None:
         )
 
 
-def _peak_memory_mb() -> float:
+def peak_memory_mb() -> float:
     if sys.platform != "linux":
         return float("nan")
     peak = re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -22,6 +23,11 @@ class Curves:
     knots: tuple[Knot, ...]
     reference_c: float  # the mean melting temperature, at which the latent heat is stated
     notes: tuple[str, ...]
+
+    @cached_property
+    def differ(self) -> bool:
+        """If they do not, every hysteresis rule gives the same path."""
+        return any(knot.freezing != knot.melting for knot in self.knots)
 
 
 def ramp(middle_c: float, width_k: float) -> Curve:

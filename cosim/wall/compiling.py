@@ -45,7 +45,8 @@ def make_compilable(*modules: ModuleType) -> str:
 def _register(module: ModuleType) -> None:
     for function in vars(module).values():
         if isinstance(function, FunctionType) and function.__module__ == module.__name__:
-            register_jitable(error_model=_ERRORS, _nrt=False)(function)  # they allocate nothing: no reference counts
+            # They allocate nothing, and so need no reference counts.
+            register_jitable(error_model=_ERRORS, _nrt=False, forceinline=True)(function)
 
 
 def cached(decorator: Callable[..., Any], function: F) -> Any:

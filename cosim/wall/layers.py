@@ -133,7 +133,7 @@ class Mesher:
             conductance_liquid=2 * material.conductivities[1] / width,
             latent=mass * material.latent_heat,
             reference=material.curves.reference_c,
-            rule=RULES[material.hysteresis_model],
+            rule=RULES[material.hysteresis_model if material.curves.differ else "none"],  # the quickest
             first_knot=first_knot,
             last_knot=first_knot + len(material.curves.knots) - 1,
         )
