@@ -79,7 +79,8 @@ def _fronts(case: WallCase, solver: WallSolver, day: History, step: int) -> list
         if not isinstance(layer, PcmLayer):
             continue
         cells = np.flatnonzero(solver.layer_of_cell == index)
-        fractions, curves = day.fractions[step][cells], layer.material.curves
+        # Between two fronts the layer rests at its melting point, where a trace of the other phase is no front.
+        fractions, curves = day.fractions[step][cells].round(3), layer.material.curves
         if fractions.max() == 0 or fractions.min() == 1:
             continue
         melting = [knot.temperature for knot in curves.knots if knot.melting in (0, 1)]
