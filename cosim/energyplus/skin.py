@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import asdict
+from math import fsum
 
 from cosim.energyplus.constructions import Finish
 from cosim.energyplus.coupling import Coupling, Port
@@ -31,7 +32,8 @@ def couple(
     mesher = Mesher()
     coupling = Coupling(Clock(steps_per_hour, len(walls) if series_by_wall else 1), knots=mesher.knots)
     editor = _Editor(model, dt)
-    area, mass = sum(wall.area_m2 for wall in walls), sum(wall.pcm_mass_kg for wall in walls)
+    # Not sum(), whose last digit depends on Python's version, and would make stored runs look stale.
+    area, mass = fsum(wall.area_m2 for wall in walls), fsum(wall.pcm_mass_kg for wall in walls)
     for index, wall in enumerate(walls):
         cells = mesher.cells(wall.assembly.layers)
         for cell in cells:

@@ -18,7 +18,7 @@ _COLUMNS = {
     "discomfort_hours": "discomfort_hours",
     "investment": "investment",
     "annual_saving": "annual_saving",
-    "discounted_payback_years": "payback_years",
+    "discounted_payback_years": "discounted_payback_years",
     "net_present_value": "net_present_value",
     "discounted_acceptable_price_per_kg": "most_worth_paying_per_kg",
     "currency": "currency",
@@ -28,7 +28,10 @@ _COLUMNS = {
 def comparison(result: "StudyResult") -> pd.DataFrame:
     """Money is discounted, where the study gives a rate."""
     table = result.recommendations
+    undiscounted = "payback_years" in table and table["payback_years"].equals(table["discounted_payback_years"])
     table = table[[name for name in _COLUMNS if name in table and table[name].notna().any()]].rename(columns=_COLUMNS)
+    if undiscounted:
+        table = table.rename(columns={"discounted_payback_years": "payback_years"})
     return table.assign(aim=table["aim"].str.replace("_", " "))
 
 

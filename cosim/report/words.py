@@ -9,6 +9,7 @@ _UNITS = {
     "_kj_per_m2": "kJ/m²",
     "_wh_per_m2": "Wh/m²",
     "_w_per_m2": "W/m²",
+    "_w_per_m2_k": "W/m²K",
     "_m2_k_per_w": "m²K/W",
     "_w_per_m_k": "W/mK",
     "_kj_per_kg": "kJ/kg",

@@ -9,6 +9,9 @@ import xlsxwriter
 
 from cosim.report.words import heading, shown
 
+_WIDEST = 90  # characters
+_LINE_HEIGHT = 15  # points
+
 
 def workbook(sheets: Mapping[str, pd.DataFrame]) -> bytes:
     buffer = io.BytesIO()
@@ -16,8 +19,11 @@ def workbook(sheets: Mapping[str, pd.DataFrame]) -> bytes:
         header = book.add_format(
             {"bold": True, "text_wrap": True, "valign": "bottom", "bottom": 2, "bg_color": "#EEF3FA"}
         )
-        wrapped = book.add_format({"text_wrap": True, "valign": "top"})
-        formats = {code: book.add_format({"num_format": code}) for code in ("#,##0.00", "#,##0", "0.0000", "0.0E+00")}
+        words = book.add_format({"text_wrap": True, "align": "left", "valign": "top", "indent": 1})
+        formats = {
+            code: book.add_format({"num_format": code, "valign": "top"})
+            for code in ("#,##0.00", "#,##0", "0.0000", "0.0E+00")
+        }
         for title, table in sheets.items():
             if table.empty:
                 continue
@@ -27,17 +33,19 @@ def workbook(sheets: Mapping[str, pd.DataFrame]) -> bytes:
             sheet.autofilter(0, 0, len(table), table.shape[1] - 1)
             sheet.set_landscape()
             sheet.fit_to_pages(1, 0)
+            for row, cells in enumerate(table.itertuples(index=False), 1):  # not every program fits rows by itself
+                sheet.set_row(row, _LINE_HEIGHT * math.ceil(max(1, *(len(shown(cell)) for cell in cells)) / _WIDEST))
             for column, name in enumerate(table.columns):
                 values = table[name].tolist()
-                width = max(13, *(len(shown(value)) + 2 for value in values))
-                sheet.set_column(column, column, min(width, 90))
+                width = max(13, *(len(shown(value)) + 4 for value in values))
+                sheet.set_column(column, column, min(width, _WIDEST + 4))
                 sheet.write_string(0, column, heading(name), header)
                 numbers = formats[_number_format([v for v in values if _is_number(v)])]
                 for row, value in enumerate(values, 1):
                     if _is_number(value):
                         sheet.write_number(row, column, value, numbers)
                     elif text := shown(value):
-                        sheet.write_string(row, column, text, wrapped if name == "verdict" else None)
+                        sheet.write_string(row, column, text, words)
     return buffer.getvalue()
 
 

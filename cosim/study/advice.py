@@ -114,15 +114,21 @@ def _money(city: CityRuns, run: Run) -> list[str]:
         else "Even free PCM would not repay its installation"
     )
     saves = f"saves {city.improvement(run):.1f} % of the load and {money(row['annual_saving'])} a year"
+    rates = (
+        f" Savings rise by {economics.price_escalation_percent:g} % and are discounted at "
+        f"{economics.discount_rate_percent:g} % a year."
+        if economics.discount_rate_percent or economics.price_escalation_percent
+        else ""
+    )
     if economics.pcm_price_per_kg is None:
-        return [f"{worth}, to pay back within {deadline}.", f"That is for {_named(run)}, which {saves}."]
+        return [f"{worth}, to pay back within {deadline}.", f"That is for {_named(run)}, which {saves}.{rates}"]
     paid = pays(city, run)
     paragraphs = [
         f"PCM pays back in {years:.1f} years." if paid else f"PCM does not pay back within {deadline}.",
         f"The {'most profitable design' if paid else 'design nearest to paying'} is {_named(run)}. It costs "
         f"{money(row['investment'])}, {saves}, and "
         + (f"pays back in {years:,.1f} years. " if math.isfinite(years) else "never pays back at this discount rate. ")
-        + f"{worth}; the price assumed is {money(economics.pcm_price_per_kg)}.",
+        + f"{worth}; the price assumed is {money(economics.pcm_price_per_kg)}.{rates}",
     ]
     if row.get("insulation_thickness_mm"):
         spent = "Less money" if row["insulation_thickness_mm"] == INSULATION_MM[-1] else "The same money"

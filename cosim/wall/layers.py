@@ -156,4 +156,4 @@ def one_step_response(cells: Sequence[Cell], dt: float) -> tuple[float, float, f
         kernel.solve(least, [], outside, inside, dt)
         return outside.flux, inside.flux
 
-    return 1 / sum(2 / cell.conductance_solid for cell in least), fluxes(1, 0)[0], fluxes(0, 1)[1]
+    return 1 / math.fsum(2 / cell.conductance_solid for cell in least), fluxes(1, 0)[0], fluxes(0, 1)[1]
