@@ -145,7 +145,8 @@ def studies(options: argparse.Namespace) -> str:
             count = len(list(Path(folder).glob("out/store/*.zip")))
             again.append(_process(folder, *command)[1])
         clocks[jobs].append(clock)
-        cpu += [spent / count] * (jobs == "2")
+        if jobs == "2":
+            cpu.append(spent / count)
         plain += [_plain_box(), _plain_box()]
     year, one, two = np.median(plain), np.median(clocks["1"]), np.median(clocks["2"])
     rows = [

@@ -33,18 +33,19 @@ def workbook(sheets: Mapping[str, pd.DataFrame]) -> bytes:
             sheet.autofilter(0, 0, len(table), table.shape[1] - 1)
             sheet.set_landscape()
             sheet.fit_to_pages(1, 0)
-            for row, cells in enumerate(table.itertuples(index=False), 1):  # not every program fits rows by itself
-                sheet.set_row(row, _LINE_HEIGHT * math.ceil(max(1, *(len(shown(cell)) for cell in cells)) / _WIDEST))
+            texts = [[shown(value) for value in table[name].tolist()] for name in table.columns]
+            for row, cells in enumerate(zip(*texts, strict=True), 1):  # not every program fits rows by itself
+                sheet.set_row(row, _LINE_HEIGHT * math.ceil(max(1, *map(len, cells)) / _WIDEST))
             for column, name in enumerate(table.columns):
                 values = table[name].tolist()
-                width = max(13, *(len(shown(value)) + 4 for value in values))
+                width = max(13, *(len(text) + 4 for text in texts[column]))
                 sheet.set_column(column, column, min(width, _WIDEST + 4))
                 sheet.write_string(0, column, heading(name), header)
                 numbers = formats[_number_format([v for v in values if _is_number(v)])]
-                for row, value in enumerate(values, 1):
+                for row, (value, text) in enumerate(zip(values, texts[column], strict=True), 1):
                     if _is_number(value):
                         sheet.write_number(row, column, value, numbers)
-                    elif text := shown(value):
+                    elif text:
                         sheet.write_string(row, column, text, words)
     return buffer.getvalue()
 
